@@ -1,0 +1,43 @@
+# make            the daemon, the client and the library, in build/
+# make demo       finds the edges of the Shepp-Logan phantom
+# make test       unit and end-to-end tests, plain and under the sanitizers
+# make bench      quality, speed and memory against their targets
+# make lint       clang-format, clang-tidy, ruff and mypy
+# SANITIZE=address,undefined or SANITIZE=thread builds into a folder of its own.
+
+comma := ,
+BUILD ?= build$(if $(SANITIZE),/$(firstword $(subst $(comma), ,$(SANITIZE))))
+VENV ?= .venv
+PYTHON = $(VENV)/bin/python
+PREFIX ?= /usr/local
+JOBS ?= $(shell nproc)
+
+CFLAGS ?= -O2 -g
+SANITIZER_FLAGS = $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all \
+	-fno-omit-frame-pointer)
+LANGUAGE = -std=c11 -D_GNU_SOURCE -Ilib/include $(call cflags_of,jansson openblas)
+# No contraction: a point's coordinates must have the same bits on every machine.
+ALL_CFLAGS = $(LANGUAGE) -Wall -Wextra -Wshadow -Werror -ffp-contract=off -fPIC -pthread \
+	$(SANITIZER_FLAGS) $(CFLAGS)
+LINK = $(CC) -pthread $(SANITIZER_FLAGS) $(CFLAGS) $(LDFLAGS)
+
+cflags_of = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(1)))
+libs_of = $(shell pkg-config --libs $(1))
+objects_of = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+.SECONDARY:
+.PHONY: all clean
+
+# Each part adds its products to `all`, and sets EXTRA_CFLAGS for its own objects.
+include $(wildcard lib/*.mk server/*.mk client/*.mk models/*.mk deploy/*.mk tests/*.mk tests/*/*.mk)
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(CPPFLAGS) $(ALL_CFLAGS) $(EXTRA_CFLAGS) -MMD -MP -c $< -o $@
+
+clean:
+	rm -rf build
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,7 @@
+/* Training a detector from a recipe. */
+#ifndef SCARP_TRAIN_H
+#define SCARP_TRAIN_H
+
+#include "detector.h"
+
+#endif

@@ -1,0 +1,25 @@
+tracked = $(wildcard $(shell git ls-files --cached --others --exclude-standard $(1)))
+# FILES narrows the C checks, as in `make lint-c FILES='lib/grid/*'`.
+FILES ?= $(call tracked,'*.c' '*.h')
+C_FILES = $(filter %.c %.h,$(wildcard $(FILES)))
+
+.PHONY: lint lint-c lint-python format
+
+lint:
+	deploy/install-deps.sh build test lint
+	$(MAKE) -j$(JOBS) all venv
+	$(MAKE) lint-c lint-python
+
+lint-c:
+	clang-format --dry-run --Werror $(C_FILES)
+	printf '%s\n' $(filter %.c,$(C_FILES)) | xargs -P $(JOBS) -I{} \
+		clang-tidy --quiet {} -- $(LANGUAGE) -Ilib -Iserver -Iclient $(TIDY_FLAGS)
+
+lint-python: venv
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	$(PYTHON) -m mypy --strict --cache-dir build/mypy client/python/src
+
+format: venv
+	clang-format -i $(C_FILES)
+	$(PYTHON) -m ruff format .
