@@ -1,0 +1,43 @@
+/* What the tests of grids and detectors share. */
+#ifndef SCARP_TESTS_DETECTOR_SUPPORT_H
+#define SCARP_TESTS_DETECTOR_SUPPORT_H
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+#include <jansson.h>
+#include <scarp.h>
+#include <string.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
+#define PUBLISHED "../shared/published/"
+
+/* Skips the running test where the authors' files are absent. */
+static inline json_t *load_published_json(const char *name) {
+    char path[128];
+    snprintf(path, sizeof path, PUBLISHED "%s", name);
+
+    json_t *content = json_load_file(path, 0, NULL);
+    if (!content) {
+        print_message("Skipped: %s is not here.\n", path);
+        skip();
+    }
+    return content;
+}
+
+static inline double matrix_entry(const json_t *matrix, size_t row, size_t column) {
+    const json_t *entry = json_array_get(json_array_get(matrix, row), column);
+    assert_true(json_is_number(entry));
+    return json_number_value(entry);
+}
+
+static inline void assert_error(const scarp_error *error, scarp_status status, const char *words) {
+    if (!strstr(error->message, words))
+        fail_msg("\"%s\" is not in \"%s\"", words, error->message);
+    assert_int_equal(error->status, status);
+}
+
+#endif
