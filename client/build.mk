@@ -1,0 +1,11 @@
+CLIENT_FOLDERS = client $(addprefix client/,base commands daemon function offline plot worker)
+CLIENT_OBJECTS = $(call objects_of,$(wildcard $(CLIENT_FOLDERS:=/*.c)))
+CLIENT_PACKAGES = libcurl muparser libpng gnutls
+TIDY_FLAGS += $(call cflags_of,$(CLIENT_PACKAGES))
+
+all: $(BUILD)/scarp
+
+$(BUILD)/obj/client/%.o: EXTRA_CFLAGS += -Iclient $(call cflags_of,$(CLIENT_PACKAGES))
+
+$(BUILD)/scarp: $(CLIENT_OBJECTS) $(BUILD)/libscarp.a
+	$(LINK) $^ $(call libs_of,$(CLIENT_PACKAGES)) $(LIB_LIBS) -o $@
