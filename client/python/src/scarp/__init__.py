@@ -1,0 +1,26 @@
+"""Find where an expensive function jumps.
+
+`find` does the whole job. `Client` and `Job` give ask, tell and detect to callers that run their
+own loop.
+"""
+
+from ._client import Client
+from ._errors import ScarpError, UnreachableError
+from ._find import find
+from ._job import Job
+from ._records import Batch, Detection, Status
+from ._result import Result
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Batch",
+    "Client",
+    "Detection",
+    "Job",
+    "Result",
+    "ScarpError",
+    "Status",
+    "UnreachableError",
+    "find",
+]

@@ -1,0 +1,163 @@
+"""A connection to a daemon: its jobs and its detectors."""
+
+from __future__ import annotations
+
+import os
+import weakref
+from typing import Any
+from urllib.parse import quote, urlencode
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._daemon import LocalDaemon
+from ._job import Job
+from ._records import Array, Detection, Status, status_of
+from ._transport import BINARY, Transport, given
+from ._values import as_bounds, as_reals
+
+
+class Client:
+    """Talks to `server`, or else runs the installed scarpd on `data` until it is closed.
+
+    The defaults come from SCARP_SERVER, SCARP_TOKEN, SCARP_CA_FILE and SCARP_DATA. While the daemon
+    is away, as in a restart, a request is tried again for up to `retry_seconds`.
+    """
+
+    def __init__(
+        self,
+        server: str | None = None,
+        *,
+        token: str | None = None,
+        ca_file: str | os.PathLike[str] | None = None,
+        data: str | os.PathLike[str] | None = None,
+        retry_seconds: float = 600,
+    ) -> None:
+        if server and data:
+            raise ValueError("give server= or data=, not both: a server has its own data directory")
+        if not data:
+            server = server or os.environ.get("SCARP_SERVER")
+        token = token or os.environ.get("SCARP_TOKEN")
+        ca_file = ca_file or os.environ.get("SCARP_CA_FILE")
+
+        daemon = None
+        if server:
+            self._transport = Transport(server, token, ca_file, retry_seconds)
+        else:
+            daemon = LocalDaemon(data)
+            self._transport = Transport(
+                daemon.locate(), token, ca_file, retry_seconds, relocate=daemon.locate
+            )
+
+        # Jobs share the transport, so the daemon lasts for as long as any of them.
+        self._stop_daemon = weakref.finalize(self._transport, daemon.stop) if daemon else None
+
+    def __enter__(self) -> Client:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Closes the connections, and stops the daemon if this client started it."""
+        self._transport.close()
+        if self._stop_daemon:
+            self._stop_daemon()
+
+    @property
+    def url(self) -> str:
+        """The daemon's address, where a browser finds its page."""
+        return self._transport.url
+
+    def request(self, method: str, path: str, body: object = None) -> Any:
+        """Calls any JSON route, as in `request("GET", "/v1/functions")`."""
+        return self._transport.json(method, path, body)
+
+    def create_job(self, domain: ArrayLike, resolution: float, **options: object) -> Job:
+        """`domain` has a (lower, upper) pair an axis. `options` are fields of POST /v1/jobs."""
+        lower, upper = as_bounds(domain)
+        spec = {"lower": lower, "upper": upper, "resolution": resolution, **options}
+        return Job(self._transport, self.request("POST", "/v1/jobs", given(**spec)))
+
+    def job(self, id: str) -> Job:
+        """The existing job with this id."""
+        return Job(self._transport, self.request("GET", f"/v1/jobs/{quote(id, safe='')}"))
+
+    def jobs(self, *, name: str | None = None, state: str | None = None) -> list[Status]:
+        """Every job, or those with this name and state."""
+        statuses: list[Status] = []
+        query = given(name=name, state=state)
+
+        while True:
+            page = self.request("GET", f"/v1/jobs?{urlencode(query, quote_via=quote)}")
+            statuses.extend(map(status_of, page["jobs"]))
+            if not page.get("next"):
+                return statuses
+            query["after"] = page["next"]
+
+    def detectors(self) -> list[dict[str, Any]]:
+        """Each detector's name, architecture, dimension and count of nodes."""
+        return list(self.request("GET", "/v1/detectors")["detectors"])
+
+    def detector(self, name: str) -> dict[str, Any]:
+        """One detector, with its grid's `points`, `edges` and `edge_weights` as arrays."""
+        detector: dict[str, Any] = self.request("GET", _detector_path(name))
+        for key, kind in (("points", float), ("edges", int), ("edge_weights", float)):
+            detector[key] = np.array(detector[key], dtype=kind)
+        return detector
+
+    def detect(
+        self,
+        detector: str,
+        values: ArrayLike,
+        *,
+        centers: ArrayLike | None = None,
+        edges: ArrayLike | None = None,
+        threshold: float | None = None,
+        min_edge: float | None = None,
+    ) -> Detection:
+        """Reads grids of values, one a row, in the order of the detector's `points`.
+
+        With each grid's box, as `centers` and `edges`, it also takes one step of Algorithm 2.
+        """
+        grids = as_reals(values, "values")
+        if (centers is None) != (edges is None):
+            raise ValueError("give both centers and edges, or neither")
+
+        if centers is None or edges is None:
+            return self._read_grids(detector, grids)
+
+        middles = np.atleast_2d(as_reals(centers, "centers"))
+        boxes = _boxes(middles, as_reals(edges, "edges"))
+        body = given(values=grids, boxes=boxes, threshold=threshold, min_edge=min_edge)
+        reply = self.request("POST", f"{_detector_path(detector)}/detect", body)
+
+        dimension = middles.shape[1]
+        return Detection(
+            np.array(reply["probabilities"], dtype=np.float32).reshape(grids.shape),
+            np.array([box["center"] for box in reply["next_boxes"]], float).reshape(-1, dimension),
+            np.array([box["edge"] for box in reply["next_boxes"]], float),
+            np.array(reply["troubled_points"], float).reshape(-1, dimension),
+        )
+
+    def _read_grids(self, detector: str, grids: Array) -> Detection:
+        # Bytes carry no shape, so the daemon would cut rows of another length in the wrong places.
+        nodes = {each["name"]: each["nodes"] for each in self.detectors()}.get(detector)
+        if nodes and grids.shape[-1:] != (nodes,):
+            raise ValueError(f"values has shape {grids.shape}; {detector} reads rows of {nodes}")
+
+        path = f"{_detector_path(detector)}/detect"
+        reply = self._transport.send("POST", path, grids.astype("<f8").tobytes(), accept=BINARY)
+        return Detection(np.frombuffer(reply.body, "<f4").astype(np.float32).reshape(grids.shape))
+
+
+def _detector_path(name: str) -> str:
+    return f"/v1/detectors/{quote(name, safe='')}"
+
+
+def _boxes(centers: Array, edges: Array) -> list[dict[str, object]]:
+    if edges.ndim == 0:
+        edges = np.full(len(centers), edges)
+    if len(edges) != len(centers):
+        raise ValueError(f"there are {len(centers)} centers and {len(edges)} edges; give as many")
+    return [{"center": center, "edge": edge} for center, edge in zip(centers, edges)]

@@ -1,0 +1,165 @@
+"""A whole job in one call."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import secrets
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ._client import Client
+from ._evaluate import Function, evaluate_here, evaluate_on
+from ._holdings import Holdings
+from ._progress import ProgressLine
+from ._records import Array, Status
+from ._result import Result
+from ._transport import log
+
+
+def find(
+    f: Callable[[Array], Any],
+    domain: ArrayLike,
+    resolution: float,
+    *,
+    name: str | None = None,
+    budget: int | None = None,
+    vectorized: bool = False,
+    executor: Executor | None = None,
+    progress: bool | Callable[[Status], object] = True,
+    strategy: str | None = None,
+    detector: str | None = None,
+    threshold: float | None = None,
+    tolerance: float | None = None,
+    min_jump: float | None = None,
+    explore: int | None = None,
+    boxes: Sequence[Mapping[str, ArrayLike]] | None = None,
+    server: str | None = None,
+    token: str | None = None,
+    ca_file: str | os.PathLike[str] | None = None,
+    data: str | os.PathLike[str] | None = None,
+    batch_size: int | None = None,
+    max_points: int = 4096,
+    lease_seconds: float = 30,
+    retry_seconds: float = 600,
+) -> Result:
+    """Finds where `f` jumps.
+
+    After Ctrl-C or an exception in `f`, every finished evaluation is saved, and the same call with
+    the same `name` goes on from there.
+
+    Args:
+        f: Takes a point, an array of n numbers, and returns a number; or None or NaN if it has no
+            value there.
+        domain: A (lower, upper) pair for each axis.
+        resolution: The spacing of the points found, as a fraction of each axis.
+        name: What to resume and cache under. Calls with one name share their values, so change it
+            when `f` changes. By default each call makes up a new one.
+        budget: The most evaluations to spend. Call again with a larger one to go on.
+        vectorized: `f` takes an (m, n) array and returns m values.
+        executor: Any `concurrent.futures` executor, to evaluate in parallel. It is left open.
+        progress: False for silence, or a function to call with each new `Status`.
+        strategy: "trace", or "refine" for the paper's algorithm.
+        detector: A name from `Client.detectors`.
+        threshold: The probability from which the detector's reading counts.
+        tolerance: Places points more exactly than `resolution`; a fraction of each axis.
+        min_jump: Smaller jumps are ignored.
+        explore: Levels of starting boxes. More find smaller features and cost more.
+        boxes: Starting boxes in place of those, each {"center": [...], "edge": e}.
+        server: A daemon's URL. With none, and no SCARP_SERVER, the installed scarpd is started.
+        token: The daemon's token; by default SCARP_TOKEN.
+        ca_file: Certificates to trust for https; by default SCARP_CA_FILE, else the system's.
+        data: The data directory of the daemon that is started.
+        batch_size: The most points in one call of a vectorised `f`.
+        max_points: The most points to hold at a time, queued or being evaluated.
+        lease_seconds: How long points stay held if this process dies.
+        retry_seconds: How long to wait for a daemon that has gone away.
+    """
+    _check(f, executor, name, batch_size, max_points)
+    function = Function(f, vectorized, batch_size)
+    # A made-up name matches no stored values, yet lets the user come back to these.
+    name = name or f"unnamed-{secrets.token_hex(6)}"
+
+    with Client(
+        server, token=token, ca_file=ca_file, data=data, retry_seconds=retry_seconds
+    ) as client:
+        job = client.create_job(
+            domain,
+            resolution,
+            name=name,
+            function=name,
+            resume=True,
+            budget=budget,
+            strategy=strategy,
+            detector=detector,
+            threshold=threshold,
+            tolerance=tolerance,
+            min_jump=min_jump,
+            explore=explore,
+            boxes=boxes,
+        )
+
+        with _resumable(name), _reporter(progress, job.status()) as report:
+            with Holdings(job, lease_seconds, report) as holdings:
+                if executor is None:
+                    evaluate_here(function, holdings, max_points)
+                else:
+                    evaluate_on(executor, function, holdings, max_points)
+            status = job.status()
+            report(status)
+
+        _warn_if_cut_short(status, budget)
+        return job.result()
+
+
+def _check(
+    f: object, executor: object, name: object, batch_size: int | None, max_points: int
+) -> None:
+    if not callable(f):
+        raise TypeError(f"f must be a function, not {type(f).__name__}")
+    if hasattr(executor, "get_executor"):
+        raise TypeError("executor is a Dask client; pass client.get_executor() instead")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError("executor must be a concurrent.futures executor, as ProcessPoolExecutor()")
+    if name is not None and not (isinstance(name, str) and name):
+        raise ValueError(f"name is {name!r}; give some text, or leave it out")
+    if max_points < 1 or (batch_size is not None and batch_size < 1):
+        raise ValueError("max_points and batch_size must be at least 1")
+
+
+@contextlib.contextmanager
+def _resumable(name: str) -> Iterator[None]:
+    try:
+        yield
+    except BaseException:
+        log.warning("scarp: stopped; to go on, call scarp.find again with name=%r", name)
+        raise
+
+
+@contextlib.contextmanager
+def _reporter(
+    progress: bool | Callable[[Status], object], first: Status
+) -> Iterator[Callable[[Status], object]]:
+    if callable(progress):
+        progress(first)
+        yield progress
+    elif progress:
+        if first.evaluations or first.cached:
+            advice = "if f has changed since, choose another name"
+            print(f"scarp: using the values stored as {first.name!r}; {advice}", file=sys.stderr)
+        with contextlib.closing(ProgressLine()) as line:
+            line(first)
+            yield line
+    else:
+        yield lambda status: None
+
+
+def _warn_if_cut_short(status: Status, budget: int | None) -> None:
+    if status.state == "cancelled" or (status.state == "budget_spent" and budget is None):
+        cause = status.message or f"the job is {status.state}"
+        warnings.warn(f"the result is incomplete: {cause}", RuntimeWarning, stacklevel=3)

@@ -1,0 +1,54 @@
+"""Progress on standard error."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+import time
+
+from ._records import Status
+
+_REDRAW_SECONDS = 0.1
+_LOG_SECONDS = 30.0
+
+
+class ProgressLine:
+    """Rewrites one line in a terminal or a notebook, and adds a line now and then to a log."""
+
+    def __init__(self) -> None:
+        self._rewrites = sys.stderr.isatty() or "ipykernel" in sys.modules
+        self._started = time.monotonic()
+        self._due = 0.0
+        self._width = 0
+        self._shown: Status | None = None
+
+    def __call__(self, status: Status) -> None:
+        now = time.monotonic()
+        if status == self._shown or (now < self._due and status.state == "running"):
+            return
+        self._shown = status
+        self._due = now + (_REDRAW_SECONDS if self._rewrites else _LOG_SECONDS)
+
+        text = _describe(status, now - self._started)
+        if self._rewrites:
+            # A line that wraps cannot be rewritten.
+            text = text[: shutil.get_terminal_size((120, 24)).columns - 1]
+            print("\r" + text.ljust(self._width), end="", file=sys.stderr, flush=True)
+            self._width = len(text)
+        else:
+            print(text, file=sys.stderr, flush=True)
+
+    def close(self) -> None:
+        if self._width:
+            print(file=sys.stderr)
+            self._width = 0
+
+
+def _describe(status: Status, seconds: float) -> str:
+    minutes, second = divmod(int(seconds), 60)
+    hours, minute = divmod(minutes, 60)
+    cached = f" (+{status.cached:,} cached)" if status.cached else ""
+    return (
+        f"scarp: {status.state.replace('_', ' ')}, {status.evaluations:,} evaluations{cached}, "
+        f"{status.points:,} points, round {status.rounds}, {hours}:{minute:02}:{second:02}"
+    )
