@@ -1,0 +1,120 @@
+// The list of jobs, and the progress of the chosen one.
+
+import { download, getJson } from "./api.js";
+import { byId, setState, setText, showCounts, showLinks } from "./dom.js";
+import { Figure } from "./figure.js";
+import { count, fraction } from "./format.js";
+
+const PAGE_SIZE = 100;
+
+export class JobsSection {
+  #figure = new Figure();
+  #pages = 1;
+  #job = null;
+
+  constructor() {
+    setText(byId("origin"), new URL(".", location).href.slice(0, -1));
+    byId("more-jobs").addEventListener("click", () => this.#pages++);
+    this.#offerCsv(byId("download-result"), "result", "interface");
+    this.#offerCsv(byId("download-evaluations"), "evaluations", "evaluations");
+  }
+
+  async refresh(id, signal) {
+    const jobs = await this.#list(signal);
+    showLinks(byId("job-list"), jobs.map((job) => entryOf(job, id)));
+    byId("no-jobs").hidden = jobs.length > 0 || id !== "";
+
+    if (id !== this.#job?.id) byId("job").hidden = true;
+    if (!id) {
+      if (jobs.length > 0) location.replace(addressOf(jobs[0]));
+      return;
+    }
+
+    this.#job = jobs.find((job) => job.id === id) ?? (await this.#unlisted(id, signal));
+    describe(this.#job);
+    await this.#figure.show(this.#job, signal);
+  }
+
+  async #list(signal) {
+    const jobs = [];
+    let next = null;
+
+    for (let page = 0; page === 0 || (next && page < this.#pages); page++) {
+      const after = next ? `&after=${encodeURIComponent(next)}` : "";
+      const reply = await getJson(`jobs?limit=${PAGE_SIZE}${after}`, signal);
+      jobs.push(...reply.jobs);
+      next = reply.next;
+    }
+
+    byId("more-jobs").hidden = !next;
+    return jobs;
+  }
+
+  async #unlisted(id, signal) {
+    try {
+      return await getJson(`jobs/${encodeURIComponent(id)}`, signal);
+    } catch (error) {
+      if (error.status === 404) byId("job").hidden = true;
+      throw error;
+    }
+  }
+
+  #offerCsv(button, route, suffix) {
+    button.addEventListener("click", async () => {
+      const stem = titleOf(this.#job).replace(/[^\p{L}\p{N}]+/gu, "-").slice(0, 60);
+      const path = `jobs/${encodeURIComponent(this.#job.id)}/${route}?format=csv`;
+
+      button.disabled = true;
+      try {
+        await download(path, `${stem}-${suffix}.csv`);
+      } catch (error) {
+        alert(`The download failed: ${error.message}`);
+      } finally {
+        button.disabled = false;
+      }
+    });
+  }
+}
+
+const titleOf = (job) => job.name || job.function || `Job ${job.id}`;
+
+const addressOf = (job) => `#/jobs/${encodeURIComponent(job.id)}`;
+
+function entryOf(job, chosen) {
+  return {
+    href: addressOf(job),
+    title: titleOf(job),
+    detail: `${job.dimension}-D · ${count(job.evaluations)} evaluations`,
+    state: job.state,
+    current: job.id === chosen,
+  };
+}
+
+function describe(job) {
+  byId("job").hidden = false;
+  document.title = `${titleOf(job)} · Scarp`;
+  setText(byId("job-title"), titleOf(job));
+  setState(byId("job-state"), job.state);
+  setText(byId("job-message"), job.message ?? "");
+
+  const spec = [
+    `id ${job.id}`,
+    `${job.strategy} with ${job.detector}`,
+    `resolution ${fraction(job.resolution)}`,
+    `budget ${count(job.budget)}`,
+  ];
+  if (job.function && job.function !== titleOf(job)) spec.push(`function ${job.function}`);
+  setText(byId("job-spec"), spec.join(" · "));
+
+  const counts = [
+    ["Evaluations", count(job.evaluations)],
+    ["From the cache", count(job.cached)],
+    ["Points found", count(job.points)],
+    ["Rounds", count(job.rounds)],
+  ];
+  if (job.state === "running") {
+    counts.push(["Left in this round", count(job.pending)], ["With workers", count(job.leased)]);
+  }
+  if (job.state !== "done" && job.spacing) counts.push(["At spacing", fraction(job.spacing)]);
+  showCounts(byId("job-counts"), counts);
+}
