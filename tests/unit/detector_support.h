@@ -2,6 +2,8 @@
 #ifndef SCARP_TESTS_DETECTOR_SUPPORT_H
 #define SCARP_TESTS_DETECTOR_SUPPORT_H
 
+#include "random_network.h"
+
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -10,7 +12,9 @@
 #include <cmocka.h>
 #include <jansson.h>
 #include <scarp.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 #define PUBLISHED "../shared/published/"
@@ -38,6 +42,28 @@ static inline void assert_error(const scarp_error *error, scarp_status status, c
     if (!strstr(error->message, words))
         fail_msg("\"%s\" is not in \"%s\"", words, error->message);
     assert_int_equal(error->status, status);
+}
+
+typedef struct {
+    char text[32];
+} scratch_path;
+
+/* Saves the network to a new file, which the caller removes. */
+static inline scratch_path save_to_scratch(const scarp_network *network) {
+    scratch_path path = {"/tmp/scarp-model-XXXXXX"};
+    assert_int_equal(close(mkstemp(path.text)), 0);
+    assert_int_equal(scarp_network_save(network, path.text, NULL), SCARP_OK);
+    return path;
+}
+
+/* The caller frees the probabilities. */
+static inline float *detect_rows(const scarp_detector *detector, const double *values, size_t rows,
+                                 int threads) {
+    size_t count = rows * scarp_grid_node_count(scarp_detector_grid(detector));
+    float *probabilities = malloc(count * sizeof *probabilities);
+    assert_int_equal(scarp_detect(detector, values, NULL, rows, probabilities, threads, NULL),
+                     SCARP_OK);
+    return probabilities;
 }
 
 #endif

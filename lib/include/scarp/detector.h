@@ -4,6 +4,8 @@
 
 #include "grid.h"
 
+#define SCARP_MAX_MODEL_BYTES (256 << 20)
+
 typedef struct scarp_detector scarp_detector;
 
 /* A trained GINN or MLP, from a safetensors file or from its bytes, which are not kept. */
@@ -17,7 +19,7 @@ scarp_detector *scarp_detector_classical(int dimension, scarp_rule rule, int lev
 int scarp_default_level(int dimension);
 
 /* The paper's Z(t+1), which labels training data: it samples the sign of `cut` at t + 1 knots on
- * each edge. It reads boxes and ignores values. */
+ * each edge. It reads boxes and ignores values, and calls `cut` on the caller's thread alone. */
 scarp_detector *scarp_detector_zero_level(int dimension, scarp_rule rule, int level, int t,
                                           scarp_function cut, void *context, scarp_error *error);
 
@@ -31,7 +33,8 @@ double scarp_detector_edge_weight(const scarp_detector *detector, int edge);
 /* An entry of the model file's metadata, or NULL. */
 const char *scarp_detector_metadata(const scarp_detector *detector, const char *key);
 /* The instruction set that inference runs on: "avx512", "avx2" or "portable". It is the best that
- * the processor has, or the one that the environment variable SCARP_ISA named at load time. */
+ * the processor has, or the one that the environment variable SCARP_ISA named at load time;
+ * loading fails if the processor lacks that one. */
 const char *scarp_detector_isa(const scarp_detector *detector);
 
 /* Reads `rows` grids of N values and writes N probabilities for each, on up to `threads` threads.
