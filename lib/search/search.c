@@ -39,7 +39,8 @@ scarp_search *scarp_search_alloc(const scarp_search_spec *spec, const scarp_dete
         return NULL;
     }
 
-    search->strategy = &scarp_refine_strategy;
+    search->strategy =
+        spec->strategy == SCARP_TRACE ? &scarp_trace_strategy : &scarp_refine_strategy;
     scarp_status status =
         scarp_problem_init(&search->problem, spec, search->strategy, detector, error);
     if (!status) {

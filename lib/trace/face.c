@@ -1,0 +1,136 @@
+#include "trace/face.h"
+
+#include <math.h>
+
+enum { OPPOSITE = 0 };
+
+bool scarp_face_start(scarp_face *face, const scarp_survey *survey, size_t entry, int64_t spacing,
+                      int which) {
+    const scarp_crossing *crossing = &survey->crossings.items[entry];
+    scarp_line corner = scarp_survey_line(survey, crossing);
+    int n = survey->dimension, along = corner.axis, across = (along + 1 + which / 2) % n;
+    int64_t here = corner.site[across], there = here + (which % 2 ? spacing : -spacing);
+    if (!scarp_lattice_inside(there))
+        return false;
+
+    int64_t middle = scarp_crossing_middle(crossing);
+    *face = (scarp_face){.entry = entry, .exit = SCARP_ABSENT};
+    corner.site[along] = middle - middle % spacing;
+    corner.site[across] = there;
+    face->edges[OPPOSITE] = scarp_segment_from(corner.site, n, along, spacing);
+    corner.site[across] = here < there ? here : there;
+    face->edges[1] = scarp_segment_from(corner.site, n, across, spacing);
+    corner.site[along] += spacing;
+    face->edges[2] = scarp_segment_from(corner.site, n, across, spacing);
+    return true;
+}
+
+static const scarp_lead *lead_of(const scarp_survey *survey, size_t crossing) {
+    return &survey->crossings.items[crossing].lead;
+}
+
+/* The change in the jump's size across the face, as a share of the larger. */
+static scarp_wide mismatch(const scarp_face *face, const scarp_survey *survey) {
+    const scarp_lead *entry = lead_of(survey, face->entry), *exit = lead_of(survey, face->exit);
+    if (entry->border || exit->border)
+        return entry->border != exit->border;
+    return fabsl(entry->size - exit->size) / fmaxl(entry->size, exit->size);
+}
+
+static bool ends_of(scarp_survey *survey, const scarp_segment *edge, bool ask, double ends[2]) {
+    bool ready = true;
+    for (int end = 0; end < 2; end++) {
+        int64_t at = end ? edge->high : edge->low;
+        ready &= ask ? scarp_line_ask(survey->samples, &edge->line, at, &ends[end])
+                     : scarp_line_peek(survey->samples, &edge->line, at, &ends[end]);
+    }
+    return ready;
+}
+
+static bool read_corners(scarp_face *face, scarp_survey *survey, bool ask) {
+    bool ready = true;
+    for (int i = 0; i < SCARP_FACE_EXITS; i++) {
+        double ends[2];
+        ready &= ends_of(survey, &face->edges[i], ask, ends);
+        face->rises[i] = (scarp_wide)ends[1] - ends[0];
+    }
+    return ready;
+}
+
+/* Puts the likeliest exit first. */
+static void rank_edges(scarp_face *face, const scarp_survey *survey) {
+    scarp_wide scores[SCARP_FACE_EXITS];
+    for (int i = 0; i < SCARP_FACE_EXITS; i++) {
+        scarp_survey_anomaly(survey, &face->edges[i], &scores[i]);
+        scores[i] = isnan(scores[i]) ? INFINITY : scores[i];
+    }
+
+    /* If the interface runs straight on, the joining edges rise alike, whatever the trend. */
+    scarp_wide twist = fabsl(face->rises[1] - face->rises[2]);
+    if (twist < lead_of(survey, face->entry)->size / 2)
+        scores[OPPOSITE] = INFINITY;
+    else if (!isnan(twist))
+        scores[OPPOSITE] = fabsl(face->rises[OPPOSITE] -
+                                 survey->crossings.items[face->entry].slope *
+                                     (face->edges[OPPOSITE].high - face->edges[OPPOSITE].low));
+
+    for (int i = 0; i < SCARP_FACE_EXITS; i++) {
+        int place = i;
+        for (; place > 0 && scores[face->order[place - 1]] < scores[i]; place--)
+            face->order[place] = face->order[place - 1];
+        face->order[place] = i;
+    }
+    face->ranked = true;
+}
+
+/* With an exit in hand, another edge is worth a probe only if it looks like a branch. */
+static bool may_branch(const scarp_face *face, const scarp_survey *survey, int edge) {
+    const scarp_lead *entry = lead_of(survey, face->entry);
+    scarp_wide anomaly, change = mismatch(face, survey);
+    bool flanked = scarp_survey_anomaly(survey, &face->edges[edge], &anomaly);
+    int64_t spacing = face->edges[edge].high - face->edges[edge].low;
+    if (anomaly < 2 * entry->bend * spacing / survey->resolution + 4 * entry->noise)
+        return false;
+    if (flanked && anomaly > entry->size / 4)
+        return true;
+    return change > 0.03L && anomaly > change * entry->size / 2;
+}
+
+static bool worth_a_probe(const scarp_face *face, scarp_survey *survey, int edge) {
+    double ends[2];
+    ends_of(survey, &face->edges[edge], false, ends);
+    if (scarp_survey_find(survey, &face->edges[edge]) != SCARP_ABSENT)
+        return false;
+    if (isnan(ends[0]) || isnan(ends[1]))
+        return isnan(ends[0]) != isnan(ends[1]);
+    if (lead_of(survey, face->entry)->border)
+        return false;
+    return face->exit == SCARP_ABSENT || may_branch(face, survey, edge);
+}
+
+scarp_outcome scarp_face_next(scarp_face *face, scarp_survey *survey, scarp_probe *probe) {
+    for (int i = 0; i < SCARP_FACE_EXITS && face->exit == SCARP_ABSENT; i++)
+        face->exit = scarp_survey_find(survey, &face->edges[i]);
+
+    if (!face->ranked) {
+        bool settled = face->exit != SCARP_ABSENT && mismatch(face, survey) < 0.3L;
+        if (!read_corners(face, survey, !settled))
+            return settled ? SCARP_NOT_FOUND : SCARP_WAITING;
+        rank_edges(face, survey);
+    }
+
+    while (face->tried < SCARP_FACE_EXITS) {
+        int edge = face->order[face->tried++];
+        if (!worth_a_probe(face, survey, edge))
+            continue;
+
+        const scarp_crossing *entry = &survey->crossings.items[face->entry];
+        const scarp_segment *segment = &face->edges[edge];
+        scarp_wide slope = edge == OPPOSITE ? entry->slope
+                                            : face->rises[SCARP_FACE_EXITS - edge] /
+                                                  (segment->high - segment->low);
+        *probe = scarp_probe_start(*segment, entry->lead, slope);
+        return SCARP_FOUND;
+    }
+    return SCARP_NOT_FOUND;
+}

@@ -1,0 +1,160 @@
+#include "trace/frontier.h"
+
+#include <stdlib.h>
+
+/* A crossing sends out this many scouts per dimension on each level. */
+enum { SCOUTS_PER_DIMENSION = 2 };
+
+void scarp_frontier_init(scarp_frontier *frontier, scarp_survey *survey, bool scatters) {
+    *frontier = (scarp_frontier){
+        .survey = survey,
+        .scatters = scatters,
+        .last_level = SCARP_SIDE_BITS - 1 - __builtin_ctzll(survey->resolution),
+        .cells.width = survey->dimension + 1,
+    };
+    frontier->first_level = scatters || frontier->last_level < 2 ? 1 : 2;
+}
+
+void scarp_frontier_clear(scarp_frontier *frontier) {
+    for (int level = 0; level < SCARP_SIDE_BITS; level++)
+        free(frontier->levels[level].items);
+    scarp_keyset_clear(&frontier->cells);
+}
+
+static bool sends_scouts(const scarp_frontier *frontier, int level) {
+    return frontier->scatters && level < frontier->last_level;
+}
+
+static bool on_level(const scarp_frontier *frontier, const scarp_line *line, int level) {
+    for (int axis = 0; axis < frontier->survey->dimension; axis++)
+        if (line->site[axis] % (SCARP_SIDE >> level))
+            return false;
+    return true;
+}
+
+/* The crossing's line, with its place filled in. */
+static scarp_line place_of(const scarp_survey *survey, size_t number) {
+    const scarp_crossing *crossing = &survey->crossings.items[number];
+    scarp_line place = scarp_survey_line(survey, crossing);
+    place.site[place.axis] = scarp_crossing_middle(crossing);
+    return place;
+}
+
+/* False if the site's cell had been claimed before. */
+static bool claim_cell(scarp_frontier *frontier, const int64_t *site, int level) {
+    int n = frontier->survey->dimension;
+    int64_t cell[SCARP_MAX_DIMENSION + 1];
+    for (int axis = 0; axis < n; axis++)
+        cell[axis] = scarp_clamp(site[axis], 0, SCARP_SIDE - 1) >> (SCARP_SIDE_BITS - level);
+    cell[n] = level;
+
+    size_t count = frontier->cells.count, number = scarp_keyset_add(&frontier->cells, cell);
+    return scarp_samples_check(frontier->survey->samples, number != SCARP_ABSENT) &&
+           number == count;
+}
+
+static void enlist(scarp_frontier *frontier, size_t number) {
+    const scarp_survey *survey = frontier->survey;
+    scarp_line line = scarp_survey_line(survey, &survey->crossings.items[number]);
+    for (int level = frontier->first_level; level <= frontier->last_level; level++) {
+        scarp_frontier_entry entry = {(uint32_t)number, 0};
+        if (sends_scouts(frontier, level)) {
+            claim_cell(frontier, place_of(survey, number).site, level);
+            entry.moves = SCOUTS_PER_DIMENSION * survey->dimension;
+        } else if (on_level(frontier, &line, level)) {
+            entry.moves = 2 * (survey->dimension - 1);
+        } else if (level == frontier->last_level) {
+            entry.moves = 1;
+        }
+        if (entry.moves)
+            scarp_samples_check(survey->samples, SCARP_PUSH(frontier->levels[level], entry));
+    }
+}
+
+/* A scout on the nearest line of the last level, so that what it finds can be followed there. */
+static scarp_task scout_at(const scarp_frontier *frontier, scarp_line place, int64_t length,
+                           scarp_lead lead) {
+    int n = frontier->survey->dimension;
+    int64_t spacing = SCARP_SIDE >> frontier->last_level;
+    for (int axis = 0; axis < n; axis++)
+        if (axis != place.axis)
+            place.site[axis] = (place.site[axis] + spacing / 2) / spacing * spacing;
+
+    length = length < SCARP_SIDE ? length : SCARP_SIDE;
+    return (scarp_task){.kind = SCARP_TASK_SCOUT,
+                        .scout = scarp_scout_start(place.site, n, place.axis, length, lead)};
+}
+
+static scarp_task scout_anywhere(scarp_frontier *frontier) {
+    int n = frontier->survey->dimension;
+    scarp_line place = {.axis = (int)(frontier->blind_scouts-- % n)};
+    for (int axis = 0; axis < n; axis++)
+        place.site[axis] = (int64_t)scarp_random_below(&frontier->random, SCARP_SIDE);
+    return scout_at(frontier, place, SCARP_SIDE / 2, (scarp_lead){0});
+}
+
+/* Moves up to a cell's edge along every axis, and is reflected at the domain's. */
+static bool scout_nearby(scarp_frontier *frontier, size_t crossing, int level, scarp_task *task) {
+    const scarp_survey *survey = frontier->survey;
+    scarp_line place = place_of(survey, crossing);
+    int64_t cell = SCARP_SIDE >> level;
+    for (int axis = 0; axis < survey->dimension; axis++) {
+        int64_t shift = (int64_t)scarp_random_below(&frontier->random, 2 * cell) - cell;
+        int64_t moved = llabs(place.site[axis] + shift);
+        place.site[axis] = moved > SCARP_SIDE ? 2 * SCARP_SIDE - moved : moved;
+    }
+    if (!claim_cell(frontier, place.site, level))
+        return false;
+
+    /* The crossing's own axis is likely to meet the interface again, but only others get round a
+     * bend in it. */
+    if (scarp_random_below(&frontier->random, 3) == 0)
+        place.axis = (int)scarp_random_below(&frontier->random, survey->dimension);
+    *task = scout_at(frontier, place, 2 * cell, survey->crossings.items[crossing].lead);
+    return true;
+}
+
+static bool make_move(scarp_frontier *frontier, scarp_frontier_entry move, int level,
+                      scarp_task *task) {
+    const scarp_survey *survey = frontier->survey;
+    if (sends_scouts(frontier, level))
+        return scout_nearby(frontier, move.crossing, level, task);
+
+    const scarp_crossing *crossing = &survey->crossings.items[move.crossing];
+    scarp_line line = scarp_survey_line(survey, crossing);
+    int64_t spacing = SCARP_SIDE >> level;
+    if (!on_level(frontier, &line, level)) {
+        *task = scout_at(frontier, place_of(survey, move.crossing), 4 * spacing, crossing->lead);
+        return true;
+    }
+    *task = (scarp_task){.kind = SCARP_TASK_FACE};
+    return scarp_face_start(&task->face, survey, move.crossing, spacing, (int)move.moves);
+}
+
+static bool next_on_level(scarp_frontier *frontier, int level, scarp_task *task) {
+    while (frontier->levels[level].count) {
+        scarp_frontier_entry *entries = frontier->levels[level].items;
+        size_t chosen = scarp_random_below(&frontier->random, frontier->levels[level].count);
+        entries[chosen].moves--;
+        scarp_frontier_entry move = entries[chosen];
+        if (move.moves == 0)
+            entries[chosen] = entries[--frontier->levels[level].count];
+        if (make_move(frontier, move, level, task))
+            return true;
+    }
+    return false;
+}
+
+bool scarp_frontier_next(scarp_frontier *frontier, int level, scarp_task *task) {
+    while (frontier->enlisted < frontier->survey->crossings.count)
+        enlist(frontier, frontier->enlisted++);
+
+    if (frontier->blind_scouts) {
+        *task = scout_anywhere(frontier);
+        return true;
+    }
+    for (int coarser = frontier->first_level; coarser <= level; coarser++)
+        if (next_on_level(frontier, coarser, task))
+            return true;
+    return false;
+}

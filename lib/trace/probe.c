@@ -1,0 +1,211 @@
+#include "trace/probe.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+/* A probe gives up when the jump has shrunk to this share of its peak. */
+#define FADED 0.125L
+/* A halving is rough if the discarded half missed by this share of the jump. */
+#define ROUGH 0.25L
+/* Noise and poles stay rough however short the bracket. */
+enum { MAX_ROUGH_HALVINGS = 6 };
+/* A failure is isolated if one of this many places right beside it has a value. */
+enum { SIDESTEPS = 3 };
+
+scarp_probe scarp_probe_start(scarp_segment segment, scarp_lead lead, scarp_wide slope) {
+    return (scarp_probe){.bracket = segment,
+                         .lead = lead,
+                         .slope = slope,
+                         .peak = lead.size / 4,
+                         .crossing = SCARP_ABSENT};
+}
+
+bool scarp_probe_read(const scarp_probe *probe, scarp_survey *survey, int64_t at,
+                      scarp_knot *knot) {
+    int sidesteps = probe->lead.border ? 0 : SIDESTEPS;
+    int64_t step = (at == SCARP_SIDE ? -1 : 1) * survey->finest / (SIDESTEPS + 1);
+    for (int i = 0; i <= sidesteps; i++) {
+        knot->at = at + i * step;
+        if (!scarp_line_ask(survey->samples, &probe->bracket.line, knot->at, &knot->value))
+            return false;
+        if (!isnan(knot->value))
+            return true;
+    }
+    knot->at = at;
+    return true;
+}
+
+/* Keeps half 0 or 1. The other was `miss` away from smooth. */
+static void keep_half(scarp_probe *probe, int half, scarp_wide miss) {
+    scarp_segment *bracket = &probe->bracket;
+    int64_t middle = (bracket->low + bracket->high) / 2;
+    if (miss > probe->leftover_miss) {
+        probe->leftover_miss = miss;
+        probe->leftover_low = half ? bracket->low : middle;
+        probe->leftover_high = half ? middle : bracket->high;
+    }
+    *(half ? &bracket->low : &bracket->high) = middle;
+}
+
+/* How far each half's rise is from the smooth continuations that are on offer. */
+typedef struct {
+    scarp_wide own[2]; /* from those of its own side, where there are any */
+    scarp_wide any[2];
+    bool flanked; /* both flanks are as near as they can be */
+} misses;
+
+static misses measure_misses(const scarp_probe *probe, const scarp_survey *survey,
+                             const scarp_wide rises[2]) {
+    const scarp_segment *bracket = &probe->bracket;
+    int64_t half = (bracket->high - bracket->low) / 2;
+    scarp_flank flanks[] = {scarp_survey_flank(survey, &bracket->line, bracket->low, -1, half),
+                            scarp_survey_flank(survey, &bracket->line, bracket->high, 1, half)};
+
+    misses result = {.flanked = flanks[0].span == half && flanks[1].span == half};
+    for (int side = 0; side < 2; side++) {
+        scarp_flank near = flanks[side], far = flanks[!side];
+        scarp_wide own = near.known ? fabsl(rises[side] - near.slope * half) : NAN;
+        if (near.known && far.known) { /* a slope that changes steadily across the bracket */
+            scarp_wide share = (scarp_wide)(near.span + half) / (near.span + 4 * half + far.span);
+            scarp_wide slope = near.slope + share * (far.slope - near.slope);
+            own = fminl(own, fabsl(rises[side] - slope * half));
+        }
+
+        scarp_wide any = fminl(own, fabsl(rises[side] - probe->slope * half));
+        if (far.known && !near.known)
+            any = fminl(any, fabsl(rises[side] - far.slope * half));
+        result.any[side] = any;
+        result.own[side] = isnan(own) ? any : own;
+    }
+    return result;
+}
+
+/* False if there is something to wait for. */
+static bool ask_for_flanks(const scarp_probe *probe, scarp_survey *survey) {
+    const scarp_segment *bracket = &probe->bracket;
+    int64_t half = (bracket->high - bracket->low) / 2;
+    int64_t places[] = {bracket->low - half, bracket->high + half};
+
+    bool ready = true;
+    for (int side = 0; side < 2; side++) {
+        double value;
+        if (scarp_lattice_inside(places[side]))
+            ready &= scarp_line_ask(survey->samples, &bracket->line, places[side], &value);
+    }
+    return ready;
+}
+
+/* Jumps below this are rounding error, or too small for the user. Early sizes are rough. */
+static scarp_wide negligible(const scarp_survey *survey, const scarp_knot knots[3]) {
+    scarp_wide level = fmax(fabs(knots[0].value), fabs(knots[2].value));
+    return fmaxl(survey->min_jump / 4, 64 * (DBL_EPSILON * level + DBL_TRUE_MIN));
+}
+
+/* Halves a bracket whose ends and middle have values. SCARP_FOUND means that the probe goes on. */
+static scarp_outcome halve_on_jump(scarp_probe *probe, scarp_survey *survey,
+                                   const scarp_knot knots[3]) {
+    int64_t half = (probe->bracket.high - probe->bracket.low) / 2;
+    scarp_wide rises[] = {(scarp_wide)knots[1].value - knots[0].value,
+                          (scarp_wide)knots[2].value - knots[1].value};
+    scarp_wide contrast = fabsl(rises[1] - rises[0]);
+    scarp_wide faded = fmaxl(FADED * fmaxl(probe->peak, contrast), negligible(survey, knots));
+    if (probe->halvings == 0 && probe->lead.size > 0 && contrast < faded)
+        return SCARP_NOT_FOUND;
+
+    misses miss = measure_misses(probe, survey, rises);
+    int loud = miss.any[1] > miss.any[0];
+    if (miss.own[loud] < faded && miss.own[!loud] < faded)
+        return SCARP_NOT_FOUND;
+    bool clear = miss.any[!loud] < miss.any[loud] / 3;
+    if (!clear && !miss.flanked && !ask_for_flanks(probe, survey))
+        return SCARP_WAITING;
+    if (isnan(miss.any[0])) { /* nothing tells the slope here, so take it for flat */
+        probe->slope = 0;
+        return SCARP_FOUND;
+    }
+
+    memmove(probe->history + 1, probe->history, sizeof probe->history - sizeof *probe->history);
+    probe->history[0] = (scarp_halving){rises[loud] - rises[!loud], miss.any[!loud]};
+    probe->halvings++;
+    probe->rough_halvings += half < survey->tolerance && miss.any[!loud] > ROUGH * contrast;
+    probe->peak = fmaxl(probe->peak, fminl(miss.own[loud], contrast));
+    probe->slope = rises[!loud] / half;
+    keep_half(probe, loud, miss.any[!loud]);
+    return probe->rough_halvings < MAX_ROUGH_HALVINGS ? SCARP_FOUND : SCARP_NOT_FOUND;
+}
+
+/* Keeps a half with a value at one end alone. */
+static void halve_on_border(scarp_probe *probe, const scarp_knot knots[3]) {
+    bool crossed[] = {isnan(knots[0].value) != isnan(knots[1].value),
+                      isnan(knots[1].value) != isnan(knots[2].value)};
+    keep_half(probe, !crossed[0], crossed[0] && crossed[1] ? INFINITY : 0);
+}
+
+static scarp_outcome judge(scarp_probe *probe, scarp_survey *survey, scarp_knot low,
+                           scarp_knot high) {
+    if (high.at - low.at > survey->tolerance ||
+        probe->bracket.high - probe->bracket.low > survey->tolerance)
+        return SCARP_NOT_FOUND;
+
+    scarp_crossing crossing = {.lead.border = true, .low = low, .high = high};
+    scarp_outcome outcome = SCARP_FOUND;
+    if (!isnan(low.value) && !isnan(high.value))
+        outcome = scarp_probe_verdict(probe, survey, &crossing);
+    if (outcome != SCARP_FOUND)
+        return outcome;
+
+    if (crossing.lead.border || crossing.lead.size >= survey->min_jump * (1 - 1e-9))
+        probe->crossing = scarp_survey_add(survey, &probe->bracket.line, crossing);
+    return SCARP_FOUND;
+}
+
+scarp_outcome scarp_probe_run(scarp_probe *probe, scarp_survey *survey) {
+    const scarp_segment *bracket = &probe->bracket;
+    for (;;) {
+        int64_t length = bracket->high - bracket->low;
+        if (length <= survey->resolution) {
+            /* One crossing is enough for each step of the resolution along a line. */
+            int64_t low = bracket->low - bracket->low % survey->resolution;
+            scarp_segment step = {bracket->line, low, low + survey->resolution};
+            probe->crossing = scarp_survey_find(survey, &step);
+            if (probe->crossing != SCARP_ABSENT)
+                return SCARP_FOUND;
+        }
+
+        scarp_knot knots[3];
+        bool ready = scarp_probe_read(probe, survey, bracket->low, &knots[0]);
+        ready &= scarp_probe_read(probe, survey, bracket->high, &knots[2]);
+        if (!ready)
+            return SCARP_WAITING;
+        if (isnan(knots[0].value) && isnan(knots[2].value))
+            return SCARP_NOT_FOUND;
+
+        scarp_outcome outcome = judge(probe, survey, knots[0], knots[2]);
+        if (outcome == SCARP_FOUND && probe->crossing == SCARP_ABSENT)
+            return SCARP_NOT_FOUND;
+        if (outcome != SCARP_NOT_FOUND || length <= survey->finest)
+            return outcome;
+
+        if (!scarp_probe_read(probe, survey, bracket->low + length / 2, &knots[1]))
+            return SCARP_WAITING;
+        if (isnan(knots[0].value) || isnan(knots[1].value) || isnan(knots[2].value))
+            halve_on_border(probe, knots);
+        else if ((outcome = halve_on_jump(probe, survey, knots)) != SCARP_FOUND)
+            return outcome;
+    }
+}
+
+bool scarp_probe_leftover(const scarp_probe *probe, const scarp_survey *survey,
+                          scarp_segment *segment) {
+    *segment = (scarp_segment){probe->bracket.line, probe->leftover_low, probe->leftover_high};
+    int64_t length = segment->high - segment->low;
+    if (length < survey->resolution || scarp_survey_find(survey, segment) != SCARP_ABSENT)
+        return false;
+
+    /* Curvature makes a miss too, but one that falls with the square of the length. */
+    const scarp_lead *lead = &survey->crossings.items[probe->crossing].lead;
+    scarp_wide scale = (scarp_wide)length / (probe->bracket.high - probe->bracket.low);
+    scarp_wide curvature = probe->history[0].miss * scale * scale;
+    return probe->leftover_miss > fminl(lead->size / 4, fmaxl(lead->size / 50, 4 * curvature));
+}

@@ -1,0 +1,52 @@
+/* Confirming a jump on a segment by bisection. A jump keeps its size as the bracket shrinks; a
+ * slope, a kink or a steep front does not, and a pole grows.
+ *
+ * Like all of `trace`'s tasks, a probe runs until it needs values, asks for them, and is run again
+ * in the next round. */
+#ifndef SCARP_TRACE_PROBE_H
+#define SCARP_TRACE_PROBE_H
+
+#include "trace/survey.h"
+
+typedef enum { SCARP_WAITING, SCARP_FOUND, SCARP_NOT_FOUND } scarp_outcome;
+
+enum { SCARP_PROBE_MEMORY = 12 };
+
+/* What one halving showed. */
+typedef struct {
+    scarp_wide jump; /* the kept half's rise, less the other's */
+    scarp_wide miss; /* how far the other half was from smooth */
+} scarp_halving;
+
+typedef struct {
+    scarp_segment bracket; /* its length is a power of two */
+    scarp_lead lead;       /* from a nearby crossing, or all zeros */
+    scarp_wide slope;      /* of the smooth part: a guess at first, or NaN */
+    scarp_wide peak;       /* the largest that the jump has looked */
+
+    int halvings, rough_halvings;
+    scarp_halving history[SCARP_PROBE_MEMORY]; /* the latest first */
+
+    /* The discarded half that looked least smooth. It may hold a second jump. */
+    int64_t leftover_low, leftover_high;
+    scarp_wide leftover_miss;
+
+    size_t crossing; /* once found; it may be one that was known already */
+} scarp_probe;
+
+scarp_probe scarp_probe_start(scarp_segment segment, scarp_lead lead, scarp_wide slope);
+scarp_outcome scarp_probe_run(scarp_probe *probe, scarp_survey *survey);
+
+/* After a find: the part of the segment that deserves a probe of its own, if there is one. */
+bool scarp_probe_leftover(const scarp_probe *probe, const scarp_survey *survey,
+                          scarp_segment *segment);
+
+/* Asks for the value at a place on the probe's line, and steps over a failure that is isolated. */
+bool scarp_probe_read(const scarp_probe *probe, scarp_survey *survey, int64_t at, scarp_knot *knot);
+
+/* Whether the bracket, whose ends have values, has been shown to hold a jump (verdict.c). On
+ * SCARP_FOUND it fills in the crossing's lead. */
+scarp_outcome scarp_probe_verdict(const scarp_probe *probe, scarp_survey *survey,
+                                  scarp_crossing *crossing);
+
+#endif

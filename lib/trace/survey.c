@@ -1,0 +1,101 @@
+#include "trace/survey.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A flank may be measured over up to this many times the shortest span. */
+enum { FLANK_REACH = 32 };
+
+void scarp_survey_clear(scarp_survey *survey) {
+    free(survey->crossings.items);
+    free(survey->first_on_line.items);
+    scarp_keyset_clear(&survey->lines);
+}
+
+static void line_key(const scarp_survey *survey, const scarp_line *line, int64_t *key) {
+    memcpy(key, line->site, survey->dimension * sizeof *key);
+    key[survey->dimension] = line->axis;
+}
+
+scarp_line scarp_survey_line(const scarp_survey *survey, const scarp_crossing *crossing) {
+    const int64_t *key = scarp_keyset_key(&survey->lines, crossing->line);
+    scarp_line line = {.axis = (int)key[survey->dimension]};
+    memcpy(line.site, key, survey->dimension * sizeof *key);
+    return line;
+}
+
+size_t scarp_survey_add(scarp_survey *survey, const scarp_line *line, scarp_crossing crossing) {
+    int64_t key[SCARP_MAX_DIMENSION + 1];
+    line_key(survey, line, key);
+
+    /* There is always a spare head, for a line that turns out to be new. */
+    bool allocated = survey->first_on_line.count > survey->lines.count ||
+                     SCARP_PUSH(survey->first_on_line, SCARP_ABSENT);
+    crossing.line = allocated ? scarp_keyset_add(&survey->lines, key) : SCARP_ABSENT;
+    if (!scarp_samples_check(survey->samples, crossing.line != SCARP_ABSENT))
+        return SCARP_ABSENT;
+
+    size_t *first = &survey->first_on_line.items[crossing.line];
+    crossing.next_on_line = *first;
+    if (!scarp_samples_check(survey->samples, SCARP_PUSH(survey->crossings, crossing)))
+        return SCARP_ABSENT;
+    *first = survey->crossings.count - 1;
+    return *first;
+}
+
+size_t scarp_survey_find(const scarp_survey *survey, const scarp_segment *segment) {
+    int64_t key[SCARP_MAX_DIMENSION + 1];
+    line_key(survey, &segment->line, key);
+    size_t line = scarp_keyset_find(&survey->lines, key);
+    if (line == SCARP_ABSENT)
+        return SCARP_ABSENT;
+
+    size_t number = survey->first_on_line.items[line];
+    while (number != SCARP_ABSENT) {
+        const scarp_crossing *crossing = &survey->crossings.items[number];
+        int64_t middle = scarp_crossing_middle(crossing);
+        if (middle > segment->low && middle < segment->high)
+            break;
+        number = crossing->next_on_line;
+    }
+    return number;
+}
+
+scarp_flank scarp_survey_flank(const scarp_survey *survey, const scarp_line *line, int64_t end,
+                               int side, int64_t shortest) {
+    double inner, outer;
+    if (!scarp_line_peek(survey->samples, line, end, &inner) || isnan(inner))
+        return (scarp_flank){0};
+
+    for (int64_t span = shortest; span <= FLANK_REACH * shortest; span *= 2) {
+        int64_t far = end + side * span;
+        if (!scarp_line_peek(survey->samples, line, far, &outer) || isnan(outer))
+            continue;
+        scarp_segment flank = {*line, side < 0 ? far : end, side < 0 ? end : far};
+        if (scarp_survey_find(survey, &flank) != SCARP_ABSENT)
+            break;
+        return (scarp_flank){true, ((scarp_wide)outer - inner) / (side * span), span};
+    }
+    return (scarp_flank){0};
+}
+
+bool scarp_survey_anomaly(const scarp_survey *survey, const scarp_segment *segment,
+                          scarp_wide *anomaly) {
+    double low, high;
+    scarp_line_peek(survey->samples, &segment->line, segment->low, &low);
+    scarp_line_peek(survey->samples, &segment->line, segment->high, &high);
+    scarp_wide rise = (scarp_wide)high - low;
+
+    int64_t length = segment->high - segment->low;
+    scarp_flank flanks[] = {
+        scarp_survey_flank(survey, &segment->line, segment->low, -1, length / 2),
+        scarp_survey_flank(survey, &segment->line, segment->high, 1, length / 2)};
+    bool known = !isnan(rise) && (flanks[0].known || flanks[1].known);
+
+    *anomaly = known ? INFINITY : fabsl(rise);
+    for (int side = 0; known && side < 2; side++)
+        if (flanks[side].known)
+            *anomaly = fminl(*anomaly, fabsl(rise - flanks[side].slope * length));
+    return known;
+}

@@ -1,0 +1,65 @@
+/* What `trace` knows: the samples, and the crossings of the interface that it has confirmed. */
+#ifndef SCARP_TRACE_SURVEY_H
+#define SCARP_TRACE_SURVEY_H
+
+#include "base/array.h"
+#include "trace/line.h"
+
+/* What a crossing says about the interface around it. It spares its neighbours most tests. */
+typedef struct {
+    bool border;        /* of a region without values; the other fields are then zero */
+    scarp_wide size;    /* of the jump; zero if nothing is known */
+    scarp_wide checked; /* the size at the last crossing on the way here that was fully tested */
+    scarp_wide bend;    /* how much the two sides' slopes part over one resolution */
+    scarp_wide noise;   /* an upper estimate */
+} scarp_lead;
+
+typedef struct {
+    scarp_lead lead;
+    scarp_wide slope; /* of the smooth part, along the line */
+    scarp_knot low, high;
+    size_t line;
+    size_t next_on_line;
+} scarp_crossing;
+
+typedef struct {
+    scarp_samples *samples;
+    int dimension;
+    /* Lengths on the lattice, all powers of two. No bracket gets shorter than `finest`. */
+    int64_t resolution, tolerance, finest;
+    double min_jump;
+
+    SCARP_ARRAY(scarp_crossing) crossings;
+    scarp_keyset lines; /* those with a crossing: the site, then the axis */
+    SCARP_ARRAY(size_t) first_on_line;
+} scarp_survey;
+
+void scarp_survey_clear(scarp_survey *survey);
+
+/* Returns the crossing's number, or SCARP_ABSENT if memory has run out. */
+size_t scarp_survey_add(scarp_survey *survey, const scarp_line *line, scarp_crossing crossing);
+/* The number of some crossing within a segment, or SCARP_ABSENT. */
+size_t scarp_survey_find(const scarp_survey *survey, const scarp_segment *segment);
+scarp_line scarp_survey_line(const scarp_survey *survey, const scarp_crossing *crossing);
+
+static inline int64_t scarp_crossing_middle(const scarp_crossing *crossing) {
+    return (crossing->low.at + crossing->high.at) / 2;
+}
+
+/* The function's slope just outside one end of a segment. */
+typedef struct {
+    bool known;
+    scarp_wide slope;
+    int64_t span; /* the length that it was measured over */
+} scarp_flank;
+
+/* Reads a flank off the samples at hand, over a span from `shortest` up. `side` is -1 or 1. */
+scarp_flank scarp_survey_flank(const scarp_survey *survey, const scarp_line *line, int64_t end,
+                               int side, int64_t shortest);
+
+/* How far a segment's rise departs from what the nearer-fitting of its flanks predicts.
+ * False if neither flank is known, or an end has no value. */
+bool scarp_survey_anomaly(const scarp_survey *survey, const scarp_segment *segment,
+                          scarp_wide *anomaly);
+
+#endif

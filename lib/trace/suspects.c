@@ -1,0 +1,165 @@
+#include "trace/suspects.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+void scarp_suspects_clear(scarp_suspects *suspects) {
+    free(suspects->waiting.items);
+    free(suspects->wave.items);
+}
+
+/* False for an edge that sticks out of the domain. */
+static bool locate_edge(const scarp_suspects *suspects, size_t box, int edge,
+                        scarp_segment *segment) {
+    const scarp_stencil *stencil = suspects->stencil;
+    const scarp_edge *ends = &stencil->edges[edge];
+    const int64_t *key = scarp_keyset_key(suspects->boxes, box);
+    int64_t from[SCARP_MAX_DIMENSION], to[SCARP_MAX_DIMENSION];
+    bool inside = scarp_stencil_site(stencil, key, ends->from, from);
+    inside &= scarp_stencil_site(stencil, key, ends->to, to);
+
+    int axis = ends->axis;
+    *segment = scarp_segment_from(from, suspects->survey->dimension, axis, to[axis] - from[axis]);
+    return inside;
+}
+
+static int best_first(const void *left, const void *right) {
+    const scarp_suspect *a = left, *b = right;
+    return a->score != b->score ? (a->score < b->score ? 1 : -1) : a->edge - b->edge;
+}
+
+typedef struct {
+    scarp_suspects *suspects;
+    scarp_wide *edge_anomaly; /* per edge */
+    scarp_wide *node_anomaly; /* per node: the largest at it */
+} workspace;
+
+static void measure_anomalies(workspace *work, size_t box) {
+    const scarp_stencil *stencil = work->suspects->stencil;
+    for (int node = 0; node < stencil->node_count; node++)
+        work->node_anomaly[node] = 0;
+
+    for (int edge = 0; edge < stencil->edge_count; edge++) {
+        scarp_segment segment;
+        scarp_wide anomaly = 0;
+        if (locate_edge(work->suspects, box, edge, &segment))
+            scarp_survey_anomaly(work->suspects->survey, &segment, &anomaly);
+        work->edge_anomaly[edge] = anomaly;
+
+        const scarp_edge *ends = &stencil->edges[edge];
+        work->node_anomaly[ends->from] = fmaxl(work->node_anomaly[ends->from], anomaly);
+        work->node_anomaly[ends->to] = fmaxl(work->node_anomaly[ends->to], anomaly);
+    }
+}
+
+/* The detector marks nodes. A troubled node's probability goes to its least smooth edges. */
+static float score_edge(const workspace *work, const scarp_reading *reading, int edge) {
+    const scarp_edge *ends = &work->suspects->stencil->edges[edge];
+    if (isnan(reading->values[ends->from]) != isnan(reading->values[ends->to]))
+        return 2;
+
+    float score = 0;
+    scarp_wide anomaly = work->edge_anomaly[edge];
+    for (int end = 0; end < 2; end++) {
+        int node = end ? ends->to : ends->from;
+        if (reading->probabilities[node] >= work->suspects->threshold &&
+            anomaly > work->node_anomaly[node] / 3)
+            score = fmaxf(score, reading->probabilities[node] *
+                                     (float)(anomaly / work->node_anomaly[node]));
+    }
+    return score;
+}
+
+static void take_reading(scarp_reading *reading, void *context) {
+    workspace *work = context;
+    scarp_suspects *suspects = work->suspects;
+    size_t box = scarp_keyset_find(suspects->boxes, reading->box), first = suspects->waiting.count;
+    measure_anomalies(work, box);
+
+    for (int edge = 0; edge < suspects->stencil->edge_count; edge++) {
+        scarp_suspect suspect = {box, edge, score_edge(work, reading, edge)};
+        if (suspect.score > 0)
+            scarp_samples_check(suspects->survey->samples, SCARP_PUSH(suspects->waiting, suspect));
+    }
+    if (suspects->waiting.count > first)
+        qsort(suspects->waiting.items + first, suspects->waiting.count - first,
+              sizeof(scarp_suspect), best_first);
+}
+
+scarp_status scarp_suspects_read(scarp_suspects *suspects, size_t first, size_t end,
+                                 scarp_error *error) {
+    const scarp_stencil *stencil = suspects->stencil;
+    scarp_samples *samples = suspects->survey->samples;
+    suspects->waiting.count = 0;
+    suspects->wave_share = 1;
+
+    scarp_wide *anomalies = calloc(stencil->edge_count + stencil->node_count, sizeof *anomalies);
+    if (!scarp_samples_check(samples, anomalies))
+        return SCARP_NO_MEMORY;
+    workspace work = {suspects, anomalies, anomalies + stencil->edge_count};
+    scarp_status status = scarp_stencil_read(stencil, suspects->boxes, first, end, samples,
+                                             take_reading, &work, error);
+    free(anomalies);
+    return status;
+}
+
+/* The largest jump that is known on any edge at a site. */
+static scarp_wide jump_beside(const scarp_survey *survey, const scarp_segment *segment,
+                              int64_t end) {
+    scarp_line corner = segment->line;
+    corner.site[corner.axis] = end;
+    int64_t reach = segment->high - segment->low;
+
+    scarp_wide largest = 0;
+    for (int axis = 0; axis < survey->dimension; axis++) {
+        scarp_segment around = scarp_segment_from(corner.site, survey->dimension, axis, reach);
+        around.low -= reach;
+        size_t crossing = scarp_survey_find(survey, &around);
+        if (crossing != SCARP_ABSENT)
+            largest = fmaxl(largest, survey->crossings.items[crossing].lead.size);
+    }
+    return largest;
+}
+
+/* Whether an edge is still worth a probe, now that more is known. */
+static bool unexplained(const scarp_suspects *suspects, scarp_suspect suspect,
+                        scarp_segment *segment) {
+    const scarp_survey *survey = suspects->survey;
+    if (!locate_edge(suspects, suspect.box, suspect.edge, segment) ||
+        scarp_survey_find(survey, segment) != SCARP_ABSENT)
+        return false;
+
+    scarp_wide anomaly;
+    scarp_survey_anomaly(survey, segment, &anomaly);
+    scarp_wide neighbour = fmaxl(jump_beside(survey, segment, segment->low),
+                                 jump_beside(survey, segment, segment->high));
+    return isnan(anomaly) || anomaly > neighbour / 16;
+}
+
+void scarp_suspects_open_wave(scarp_suspects *suspects) {
+    size_t kept = 0, box = SCARP_ABSENT, taken = 0;
+    for (size_t i = 0; i < suspects->waiting.count; i++) {
+        scarp_suspect suspect = suspects->waiting.items[i];
+        if (suspect.box != box) {
+            box = suspect.box;
+            taken = 0;
+        }
+
+        scarp_segment segment;
+        if (!unexplained(suspects, suspect, &segment))
+            continue;
+        if (taken++ < suspects->wave_share)
+            scarp_samples_check(suspects->survey->samples, SCARP_PUSH(suspects->wave, suspect));
+        else
+            suspects->waiting.items[kept++] = suspect;
+    }
+    suspects->waiting.count = kept;
+    suspects->wave_share *= kept ? 2 : 1;
+}
+
+bool scarp_suspects_next(scarp_suspects *suspects, scarp_segment *segment) {
+    while (suspects->wave.count)
+        if (unexplained(suspects, suspects->wave.items[--suspects->wave.count], segment))
+            return true;
+    return false;
+}

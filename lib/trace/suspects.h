@@ -1,0 +1,37 @@
+/* The edges that the detector suspects, handed out in waves.
+ *
+ * A find with no lead is dear, and following it explains most other suspects for free. So the
+ * first wave takes only the best suspect of each box, and each later one twice as many. */
+#ifndef SCARP_TRACE_SUSPECTS_H
+#define SCARP_TRACE_SUSPECTS_H
+
+#include "search/stencil.h"
+#include "trace/survey.h"
+
+typedef struct {
+    size_t box;
+    int edge;
+    float score;
+} scarp_suspect;
+
+typedef struct {
+    scarp_survey *survey;
+    const scarp_stencil *stencil;
+    const scarp_keyset *boxes;
+    double threshold;
+    SCARP_ARRAY(scarp_suspect) waiting; /* by box, the best first */
+    SCARP_ARRAY(scarp_suspect) wave;
+    size_t wave_share; /* how many of each box the next wave takes */
+} scarp_suspects;
+
+void scarp_suspects_clear(scarp_suspects *suspects);
+
+/* Runs the detector on boxes `first` to `end` - 1. Their suspects replace those that are left. */
+scarp_status scarp_suspects_read(scarp_suspects *suspects, size_t first, size_t end,
+                                 scarp_error *error);
+
+void scarp_suspects_open_wave(scarp_suspects *suspects);
+/* The next edge of the wave that no crossing explains. */
+bool scarp_suspects_next(scarp_suspects *suspects, scarp_segment *segment);
+
+#endif

@@ -1,0 +1,140 @@
+/* When a bracket counts as a jump. The less a probe's lead vouches for it, the more it must show:
+ *
+ *   - Beside a jump of about the same size, which stands well above the bend between the two
+ *     sides, one clean halving is enough. This is what makes following cheap.
+ *   - Beside any jump, its size must hold over two halvings, and the slopes on both flanks must
+ *     agree to well within it. A kink or a square root fails the second test.
+ *   - On its own, or near the noise, the same tests are stricter and reach below the resolution.
+ *   - A jump that noise keeps from passing those passes by holding its size for much longer. */
+#include "trace/probe.h"
+
+#include <math.h>
+
+typedef struct {
+    int halvings;      /* over how many the size must have held */
+    scarp_wide drift;  /* and to within what share */
+    scarp_wide miss;   /* the largest miss in them, as a share of the size */
+    scarp_wide misfit; /* how far the flanks' rises may differ, as a share of the size */
+} standard;
+
+static const standard beside_a_jump = {2, 0.25L, 0.25L, 0.25L};
+static const standard on_its_own = {4, 0.08L, 0.08L, 0.05L};
+static const standard in_noise = {SCARP_PROBE_MEMORY, 0.3L, 0.25L, 0.5L};
+
+/* A jump with no lead is tested on a bracket this many times shorter than the resolution. */
+enum { DEPTH_ON_ITS_OWN = 16 };
+
+static bool within(scarp_wide size, scarp_wide reference, scarp_wide factor) {
+    return size <= reference * factor && reference <= size * factor;
+}
+
+static bool has_held(const scarp_probe *probe, const standard *test) {
+    if (probe->halvings < test->halvings)
+        return false;
+
+    scarp_wide jump = probe->history[0].jump;
+    for (int i = 0; i < test->halvings; i++)
+        if (fabsl(probe->history[i].jump - jump) > test->drift * fabsl(jump) ||
+            probe->history[i].miss > test->miss * fabsl(jump))
+            return false;
+    return jump != 0;
+}
+
+static bool lead_vouches(const scarp_probe *probe, const scarp_survey *survey) {
+    const scarp_lead *lead = &probe->lead;
+    scarp_wide size = fabsl(probe->history[0].jump);
+    scarp_wide bend = lead->bend * (probe->bracket.high - probe->bracket.low) / survey->resolution;
+    return size > 3 * bend && size > 8 * lead->noise && probe->history[0].miss < size / 6 &&
+           within(size, lead->checked, 3) &&
+           (within(size, lead->size, 1.4L) || has_held(probe, &beside_a_jump));
+}
+
+/* The standard whose test of the probe's history is met, or NULL. */
+static const standard *standard_met(const scarp_probe *probe, const scarp_survey *survey) {
+    int64_t length = probe->bracket.high - probe->bracket.low;
+    bool led = probe->lead.size > 0 && fabsl(probe->history[0].jump) > 8 * probe->lead.noise;
+    if (led && has_held(probe, &beside_a_jump))
+        return &beside_a_jump;
+    if (has_held(probe, &in_noise))
+        return &in_noise;
+    if (length * DEPTH_ON_ITS_OWN <= survey->resolution && has_held(probe, &on_its_own))
+        return &on_its_own;
+    return NULL;
+}
+
+/* The rise over the `step`-th bracket's length beyond one end, or NaN if there is none to be had.
+ */
+static bool flank_rise(const scarp_probe *probe, scarp_survey *survey, int side, int step,
+                       scarp_wide *rise) {
+    const scarp_segment *bracket = &probe->bracket;
+    int64_t length = bracket->high - bracket->low;
+    int64_t low = side < 0 ? bracket->low - step * length : bracket->high + (step - 1) * length;
+    *rise = NAN;
+    if (!scarp_lattice_inside(low) || !scarp_lattice_inside(low + length))
+        return true;
+
+    scarp_knot from, to;
+    bool ready = scarp_probe_read(probe, survey, low, &from);
+    ready &= scarp_probe_read(probe, survey, low + length, &to);
+    *rise = (scarp_wide)to.value - from.value;
+    return ready;
+}
+
+/* The rises on both flanks; at the domain's edge, two on the one flank that there is. */
+static bool flank_rises(const scarp_probe *probe, scarp_survey *survey, scarp_wide rises[2]) {
+    bool ready = flank_rise(probe, survey, -1, 1, &rises[0]);
+    ready &= flank_rise(probe, survey, 1, 1, &rises[1]);
+    if (!ready || isnan(rises[0]) == isnan(rises[1]))
+        return ready;
+    return isnan(rises[0]) ? flank_rise(probe, survey, 1, 2, &rises[0])
+                           : flank_rise(probe, survey, -1, 2, &rises[1]);
+}
+
+/* Measured at the resolution where the samples allow: scaling up a misfit would scale noise too. */
+static scarp_wide measure_bend(const scarp_probe *probe, const scarp_survey *survey,
+                               scarp_wide misfit) {
+    const scarp_segment *bracket = &probe->bracket;
+    int64_t step = survey->resolution, low = bracket->low - bracket->low % step;
+    scarp_flank before = scarp_survey_flank(survey, &bracket->line, low, -1, step);
+    scarp_flank after = scarp_survey_flank(survey, &bracket->line, low + step, 1, step);
+    scarp_wide scaled = misfit * step / (bracket->high - bracket->low);
+    if (!before.known || !after.known)
+        return scaled;
+    return fminl(scaled, fmaxl(misfit, fabsl(after.slope - before.slope) * step));
+}
+
+static scarp_wide largest_miss(const scarp_probe *probe, int halvings) {
+    scarp_wide largest = 0;
+    for (int i = 0; i < halvings; i++)
+        largest = fmaxl(largest, probe->history[i].miss);
+    return largest;
+}
+
+scarp_outcome scarp_probe_verdict(const scarp_probe *probe, scarp_survey *survey,
+                                  scarp_crossing *crossing) {
+    crossing->slope = probe->slope;
+    if (lead_vouches(probe, survey)) {
+        crossing->lead = probe->lead;
+        crossing->lead.size = fabsl(probe->history[0].jump);
+        return SCARP_FOUND;
+    }
+
+    const standard *test = standard_met(probe, survey);
+    if (!test)
+        return SCARP_NOT_FOUND;
+    scarp_wide rises[2];
+    if (!flank_rises(probe, survey, rises))
+        return SCARP_WAITING;
+
+    scarp_wide rise = (scarp_wide)crossing->high.value - crossing->low.value;
+    scarp_wide size = fabsl(rise - (rises[0] + rises[1]) / 2), misfit = fabsl(rises[1] - rises[0]);
+    if (!(misfit < test->misfit * size))
+        return SCARP_NOT_FOUND;
+
+    scarp_wide noise = largest_miss(probe, test == &in_noise ? test->halvings : 2);
+    crossing->lead = (scarp_lead){.size = size,
+                                  .checked = size,
+                                  .bend = measure_bend(probe, survey, misfit),
+                                  .noise = test == &beside_a_jump ? probe->lead.noise : noise};
+    return SCARP_FOUND;
+}
