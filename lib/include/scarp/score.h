@@ -17,7 +17,8 @@ typedef struct {
 double scarp_score_tpr(const scarp_result *result, const scarp_truth *truth);
 
 /* The share of the interface within `resolution` of a point, in the max norm, from up to `samples`
- * seeded random points on it. NaN if no interface is found. */
+ * seeded random points on it. NaN if no interface is found. The points must be in lexicographic
+ * order, as a search gives them. */
 double scarp_score_recall(const scarp_result *result, const scarp_truth *truth, size_t samples);
 
 #endif
