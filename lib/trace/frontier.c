@@ -16,7 +16,7 @@ void scarp_frontier_init(scarp_frontier *frontier, scarp_survey *survey, bool sc
 }
 
 void scarp_frontier_clear(scarp_frontier *frontier) {
-    for (int level = 0; level < SCARP_SIDE_BITS; level++)
+    for (int level = 0; level <= SCARP_SIDE_BITS; level++)
         free(frontier->levels[level].items);
     scarp_keyset_clear(&frontier->cells);
 }
@@ -53,22 +53,53 @@ static bool claim_cell(scarp_frontier *frontier, const int64_t *site, int level)
            number == count;
 }
 
+static void add_entry(scarp_frontier *frontier, int level, size_t crossing, int moves) {
+    scarp_frontier_entry entry = {(uint32_t)crossing, moves};
+    if (moves)
+        scarp_samples_check(frontier->survey->samples, SCARP_PUSH(frontier->levels[level], entry));
+}
+
+static bool undoes(const scarp_crossing *one, const scarp_crossing *other) {
+    if (one->lead.border || other->lead.border)
+        return one->lead.border && other->lead.border;
+    return (one->high.value > one->low.value) != (other->high.value > other->low.value);
+}
+
+static void enlist_if_thin(scarp_frontier *frontier, size_t number, const scarp_line *line) {
+    const scarp_survey *survey = frontier->survey;
+    scarp_crossing *crossings = survey->crossings.items;
+    int64_t middle = scarp_crossing_middle(&crossings[number]);
+    int64_t reach = 5 * survey->resolution / 2;
+    if (!on_level(frontier, line, frontier->last_level + 1))
+        return;
+
+    scarp_segment sides[] = {{*line, middle - reach, middle}, {*line, middle, middle + reach}};
+    for (int side = 0; side < 2; side++) {
+        size_t pair[] = {number, scarp_survey_find(survey, &sides[side])};
+        if (pair[1] == SCARP_ABSENT || !undoes(&crossings[number], &crossings[pair[1]]))
+            continue;
+        for (int i = 0; i < 2; i++) {
+            if (!crossings[pair[i]].thin)
+                add_entry(frontier, frontier->last_level + 1, pair[i], 2 * (survey->dimension - 1));
+            crossings[pair[i]].thin = true;
+        }
+    }
+}
+
 static void enlist(scarp_frontier *frontier, size_t number) {
     const scarp_survey *survey = frontier->survey;
     scarp_line line = scarp_survey_line(survey, &survey->crossings.items[number]);
     for (int level = frontier->first_level; level <= frontier->last_level; level++) {
-        scarp_frontier_entry entry = {(uint32_t)number, 0};
         if (sends_scouts(frontier, level)) {
             claim_cell(frontier, place_of(survey, number).site, level);
-            entry.moves = SCOUTS_PER_DIMENSION * survey->dimension;
+            add_entry(frontier, level, number, SCOUTS_PER_DIMENSION * survey->dimension);
         } else if (on_level(frontier, &line, level)) {
-            entry.moves = 2 * (survey->dimension - 1);
-        } else if (level == frontier->last_level) {
-            entry.moves = 1;
+            add_entry(frontier, level, number, 2 * (survey->dimension - 1));
+        } else if (level == frontier->last_level && survey->crossings.items[number].unled) {
+            add_entry(frontier, level, number, 1); /* a scout, to get onto the lattice */
         }
-        if (entry.moves)
-            scarp_samples_check(survey->samples, SCARP_PUSH(frontier->levels[level], entry));
     }
+    enlist_if_thin(frontier, number, &line);
 }
 
 /* A scout on the nearest line of the last level, so that what it finds can be followed there. */
@@ -153,7 +184,8 @@ bool scarp_frontier_next(scarp_frontier *frontier, int level, scarp_task *task) 
         *task = scout_anywhere(frontier);
         return true;
     }
-    for (int coarser = frontier->first_level; coarser <= level; coarser++)
+    int finest = level < frontier->last_level ? level : level + 1;
+    for (int coarser = frontier->first_level; coarser <= finest; coarser++)
         if (next_on_level(frontier, coarser, task))
             return true;
     return false;

@@ -3,7 +3,10 @@
  * Level l is the lattice of spacing 2^-l, and the last level's spacing is twice the resolution. A
  * crossing is followed across its faces on every level that holds its line. In many dimensions
  * even a coarse lattice is too large, so on all levels but the last a crossing sends out scouts
- * instead, at most one to each cell. */
+ * instead, at most one to each cell.
+ *
+ * A layer thinner than the last spacing slips between its nodes, so where the function jumps and
+ * at once jumps back, the interface is also followed on one level more. */
 #ifndef SCARP_TRACE_FRONTIER_H
 #define SCARP_TRACE_FRONTIER_H
 
@@ -19,7 +22,7 @@ typedef struct {
     scarp_survey *survey;
     bool scatters;
     int first_level, last_level;
-    SCARP_ARRAY(scarp_frontier_entry) levels[SCARP_SIDE_BITS];
+    SCARP_ARRAY(scarp_frontier_entry) levels[SCARP_SIDE_BITS + 1];
     size_t enlisted;     /* crossings that have joined the levels */
     scarp_keyset cells;  /* those scouted or crossed: the cell's indices, then its level */
     size_t blind_scouts; /* still to be sent anywhere in the domain */

@@ -148,7 +148,10 @@ static scarp_outcome judge(scarp_probe *probe, scarp_survey *survey, scarp_knot 
         probe->bracket.high - probe->bracket.low > survey->tolerance)
         return SCARP_NOT_FOUND;
 
-    scarp_crossing crossing = {.lead.border = true, .low = low, .high = high};
+    scarp_crossing crossing = {.lead.border = true,
+                               .low = low,
+                               .high = high,
+                               .unled = !probe->lead.border && probe->lead.size == 0};
     scarp_outcome outcome = SCARP_FOUND;
     if (!isnan(low.value) && !isnan(high.value))
         outcome = scarp_probe_verdict(probe, survey, &crossing);
@@ -194,6 +197,17 @@ scarp_outcome scarp_probe_run(scarp_probe *probe, scarp_survey *survey) {
         else if ((outcome = halve_on_jump(probe, survey, knots)) != SCARP_FOUND)
             return outcome;
     }
+}
+
+scarp_wide scarp_probe_noise(const scarp_probe *probe) {
+    if (probe->rough_halvings < MAX_ROUGH_HALVINGS)
+        return 0;
+
+    /* A pole is as rough as noise, but it grows. */
+    scarp_wide late = fabsl(probe->history[0].jump) + fabsl(probe->history[1].jump);
+    scarp_wide early = fabsl(probe->history[MAX_ROUGH_HALVINGS - 2].jump) +
+                       fabsl(probe->history[MAX_ROUGH_HALVINGS - 1].jump);
+    return late < 3 * early ? fminl(late, early) / 2 : 0;
 }
 
 bool scarp_probe_leftover(const scarp_probe *probe, const scarp_survey *survey,

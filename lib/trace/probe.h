@@ -37,6 +37,9 @@ typedef struct {
 scarp_probe scarp_probe_start(scarp_segment segment, scarp_lead lead, scarp_wide slope);
 scarp_outcome scarp_probe_run(scarp_probe *probe, scarp_survey *survey);
 
+/* After a failure: the size of the noise that ended it, or zero if something else did. */
+scarp_wide scarp_probe_noise(const scarp_probe *probe);
+
 /* After a find: the part of the segment that deserves a probe of its own, if there is one. */
 bool scarp_probe_leftover(const scarp_probe *probe, const scarp_survey *survey,
                           scarp_segment *segment);

@@ -12,6 +12,7 @@ typedef struct {
     scarp_wide checked; /* the size at the last crossing on the way here that was fully tested */
     scarp_wide bend;    /* how much the two sides' slopes part over one resolution */
     scarp_wide noise;   /* an upper estimate */
+    unsigned axes;      /* a bit for each along which the bend has been measured */
 } scarp_lead;
 
 typedef struct {
@@ -20,6 +21,8 @@ typedef struct {
     scarp_knot low, high;
     size_t line;
     size_t next_on_line;
+    bool unled; /* no other crossing led to it */
+    bool thin;  /* the function jumps back within one lattice spacing */
 } scarp_crossing;
 
 typedef struct {

@@ -1,11 +1,14 @@
 #include "trace/suspects.h"
 
+#include "base/error.h"
+
 #include <math.h>
 #include <stdlib.h>
 
 void scarp_suspects_clear(scarp_suspects *suspects) {
     free(suspects->waiting.items);
     free(suspects->wave.items);
+    free(suspects->noise);
 }
 
 /* False for an edge that sticks out of the domain. */
@@ -94,8 +97,13 @@ scarp_status scarp_suspects_read(scarp_suspects *suspects, size_t first, size_t 
     suspects->wave_share = 1;
 
     scarp_wide *anomalies = calloc(stencil->edge_count + stencil->node_count, sizeof *anomalies);
-    if (!scarp_samples_check(samples, anomalies))
-        return SCARP_NO_MEMORY;
+    if (!suspects->noise)
+        suspects->noise = calloc(suspects->boxes->count, sizeof *suspects->noise);
+    if (!anomalies || !suspects->noise) {
+        free(anomalies);
+        return scarp_fail_memory(error);
+    }
+
     workspace work = {suspects, anomalies, anomalies + stencil->edge_count};
     scarp_status status = scarp_stencil_read(stencil, suspects->boxes, first, end, samples,
                                              take_reading, &work, error);
@@ -133,7 +141,7 @@ static bool unexplained(const scarp_suspects *suspects, scarp_suspect suspect,
     scarp_survey_anomaly(survey, segment, &anomaly);
     scarp_wide neighbour = fmaxl(jump_beside(survey, segment, segment->low),
                                  jump_beside(survey, segment, segment->high));
-    return isnan(anomaly) || anomaly > neighbour / 16;
+    return isnan(anomaly) || anomaly > fmaxl(neighbour / 16, 3 * suspects->noise[suspect.box]);
 }
 
 void scarp_suspects_open_wave(scarp_suspects *suspects) {
@@ -157,9 +165,16 @@ void scarp_suspects_open_wave(scarp_suspects *suspects) {
     suspects->wave_share *= kept ? 2 : 1;
 }
 
-bool scarp_suspects_next(scarp_suspects *suspects, scarp_segment *segment) {
-    while (suspects->wave.count)
-        if (unexplained(suspects, suspects->wave.items[--suspects->wave.count], segment))
+bool scarp_suspects_next(scarp_suspects *suspects, scarp_segment *segment, size_t *box) {
+    while (suspects->wave.count) {
+        scarp_suspect suspect = suspects->wave.items[--suspects->wave.count];
+        *box = suspect.box;
+        if (unexplained(suspects, suspect, segment))
             return true;
+    }
     return false;
+}
+
+void scarp_suspects_note_noise(scarp_suspects *suspects, size_t box, scarp_wide noise) {
+    suspects->noise[box] = fmaxl(suspects->noise[box], noise);
 }

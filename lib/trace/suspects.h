@@ -21,6 +21,7 @@ typedef struct {
     double threshold;
     SCARP_ARRAY(scarp_suspect) waiting; /* by box, the best first */
     SCARP_ARRAY(scarp_suspect) wave;
+    scarp_wide *noise; /* per box, once a probe has met some */
     size_t wave_share; /* how many of each box the next wave takes */
 } scarp_suspects;
 
@@ -32,6 +33,8 @@ scarp_status scarp_suspects_read(scarp_suspects *suspects, size_t first, size_t 
 
 void scarp_suspects_open_wave(scarp_suspects *suspects);
 /* The next edge of the wave that no crossing explains. */
-bool scarp_suspects_next(scarp_suspects *suspects, scarp_segment *segment);
+bool scarp_suspects_next(scarp_suspects *suspects, scarp_segment *segment, size_t *box);
+/* Drops the suspects of a box that do not stand above this noise. */
+void scarp_suspects_note_noise(scarp_suspects *suspects, size_t box, scarp_wide noise);
 
 #endif

@@ -2,8 +2,9 @@
 
 #include <math.h>
 
-scarp_task scarp_task_probe(scarp_segment segment) {
+scarp_task scarp_task_probe(scarp_segment segment, size_t box) {
     return (scarp_task){.kind = SCARP_TASK_PROBE,
+                        .box = box,
                         .probing = true,
                         .probe = scarp_probe_start(segment, (scarp_lead){0}, NAN)};
 }

@@ -11,12 +11,13 @@ typedef struct {
     union {
         scarp_face face;
         scarp_scout scout;
+        size_t box; /* that a lone probe's edge belongs to */
     };
     bool probing;
     scarp_probe probe;
 } scarp_task;
 
-scarp_task scarp_task_probe(scarp_segment segment);
+scarp_task scarp_task_probe(scarp_segment segment, size_t box);
 
 /* Works until the task is over, which gives true, or has asked for values. */
 bool scarp_task_run(scarp_task *task, scarp_survey *survey);

@@ -109,19 +109,29 @@ static void open_stage(trace *self) {
     self->most_tasks = 0;
 }
 
+/* True if the task is over. */
+static bool run_task(trace *self, scarp_task *task) {
+    if (!scarp_task_run(task, &self->survey))
+        return false;
+    if (task->kind == SCARP_TASK_PROBE)
+        scarp_suspects_note_noise(&self->suspects, task->box, scarp_probe_noise(&task->probe));
+    return true;
+}
+
 static void resume_tasks(trace *self) {
     size_t kept = 0;
     for (size_t i = 0; i < self->tasks.count; i++)
-        if (!scarp_task_run(&self->tasks.items[i], &self->survey))
+        if (!run_task(self, &self->tasks.items[i]))
             self->tasks.items[kept++] = self->tasks.items[i];
     self->tasks.count = kept;
 }
 
 static bool next_task(trace *self, scarp_task *task) {
     scarp_segment suspect;
-    if (!scarp_suspects_next(&self->suspects, &suspect))
+    size_t box;
+    if (!scarp_suspects_next(&self->suspects, &suspect, &box))
         return scarp_frontier_next(&self->frontier, self->level, task);
-    *task = scarp_task_probe(suspect);
+    *task = scarp_task_probe(suspect, box);
     return true;
 }
 
@@ -132,7 +142,7 @@ static bool start_tasks(trace *self, size_t limit) {
         scarp_task task;
         if (!next_task(self, &task))
             return true;
-        if (!scarp_task_run(&task, &self->survey))
+        if (!run_task(self, &task))
             scarp_samples_check(samples, SCARP_PUSH(self->tasks, task));
     }
     return false;

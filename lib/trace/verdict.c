@@ -24,6 +24,9 @@ static const standard in_noise = {SCARP_PROBE_MEMORY, 0.3L, 0.25L, 0.5L};
 /* A jump with no lead is tested on a bracket this many times shorter than the resolution. */
 enum { DEPTH_ON_ITS_OWN = 16 };
 
+/* One measurement of the bend can be small by chance, so earlier ones fade only by this factor. */
+#define BEND_MEMORY 0.8L
+
 static bool within(scarp_wide size, scarp_wide reference, scarp_wide factor) {
     return size <= reference * factor && reference <= size * factor;
 }
@@ -44,7 +47,8 @@ static bool lead_vouches(const scarp_probe *probe, const scarp_survey *survey) {
     const scarp_lead *lead = &probe->lead;
     scarp_wide size = fabsl(probe->history[0].jump);
     scarp_wide bend = lead->bend * (probe->bracket.high - probe->bracket.low) / survey->resolution;
-    return size > 3 * bend && size > 8 * lead->noise && probe->history[0].miss < size / 6 &&
+    return (lead->axes >> probe->bracket.line.axis & 1) && size > 3 * bend &&
+           size > 8 * lead->noise && probe->history[0].miss < size / 6 &&
            within(size, lead->checked, 3) &&
            (within(size, lead->size, 1.4L) || has_held(probe, &beside_a_jump));
 }
@@ -132,9 +136,11 @@ scarp_outcome scarp_probe_verdict(const scarp_probe *probe, scarp_survey *survey
         return SCARP_NOT_FOUND;
 
     scarp_wide noise = largest_miss(probe, test == &in_noise ? test->halvings : 2);
-    crossing->lead = (scarp_lead){.size = size,
-                                  .checked = size,
-                                  .bend = measure_bend(probe, survey, misfit),
-                                  .noise = test == &beside_a_jump ? probe->lead.noise : noise};
+    crossing->lead = (scarp_lead){
+        .size = size,
+        .checked = size,
+        .bend = fmaxl(measure_bend(probe, survey, misfit), BEND_MEMORY * probe->lead.bend),
+        .axes = probe->lead.axes | 1U << probe->bracket.line.axis,
+        .noise = test == &beside_a_jump ? probe->lead.noise : noise};
     return SCARP_FOUND;
 }

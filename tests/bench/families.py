@@ -1,0 +1,206 @@
+"""Seeded random families of functions with known interfaces, apart from the benchmark's cases."""
+
+import numpy as np
+
+from cases import Case, continuous, cube, hash_noise, legendre, nearest, piecewise, plus, radius
+
+
+def smooth(random, n, frequency=2.0):
+    """A random sum of plane waves, of size about 1."""
+    waves = random.normal(0, frequency / np.sqrt(n), (4, n))
+    phases, sizes = random.uniform(0, 7, 4), random.normal(0, 0.5, 4)
+    return lambda x: np.sin(x @ waves.T + phases) @ sizes
+
+
+def plane(random, n, reach=0.5):
+    normal, offset = random.normal(size=n), random.uniform(-reach, reach)
+    normal /= np.linalg.norm(normal)
+    return lambda x: x @ normal - offset
+
+
+def ellipsoid(random, n):
+    turn = np.linalg.qr(random.normal(size=(n, n)))[0]
+    centre = random.uniform(-0.3, 0.3, n)
+    axes = random.uniform(0.35, 0.7, n) * max(1, (n / 3) ** 0.9)
+    return lambda x: radius((x - centre) @ turn / axes) - 1
+
+
+def cut(random, n):
+    """A function whose zero set is a bent sheet or an ellipsoid."""
+    if random.rand() < 0.5:
+        return ellipsoid(random, n)
+    flat, bend = plane(random, n), smooth(random, n, 2.5)
+    return lambda x: flat(x) + 0.25 * bend(x)
+
+
+def two_sided(random, n, resolution, below, above):
+    level = cut(random, n)
+    return piecewise("", "", cube(n), resolution, lambda x: level(x) > 0, [below, above])
+
+
+def step(random, n, resolution):
+    base = plus(smooth(random, n), random.choice([0, 300]))
+    return two_sided(random, n, resolution, base, plus(base, random.uniform(0.3, 2)))
+
+
+def fading(random, n, resolution):
+    """Unrelated polynomial pieces, so the jump passes through zero."""
+    pieces = [legendre(n, random.randint(1000, 10**6)) for _ in range(2)]
+    return two_sided(random, n, resolution, *pieces)
+
+
+def faint(random, n, resolution):
+    """A jump of about a hundredth of the function's range."""
+    ramp, wave = plane(random, n), smooth(random, n, 1.2)
+
+    def base(x):
+        return 30 * ramp(x) + 20 * wave(x)
+
+    return two_sided(random, n, resolution, base, plus(base, random.uniform(0.4, 1)))
+
+
+def noisy(random, n, resolution):
+    wave, size = smooth(random, n), 10 ** random.uniform(-3, -1.5)
+
+    def base(x):
+        return wave(x) + size * hash_noise(x[:, :4])
+
+    return two_sided(random, n, resolution, base, plus(base, 1))
+
+
+def junctions(random, n, resolution):
+    base, levels = smooth(random, n), random.permutation([0, 0.3, 1, 1.9])
+    sites = random.uniform(-0.8, 0.8, (4, n))
+    pieces = [plus(base, level) for level in levels]
+    return piecewise("", "", cube(n), resolution, nearest(sites), pieces)
+
+
+def islands(random, n, resolution):
+    centres, sizes = random.uniform(-0.8, 0.8, (4, n)), random.uniform(0.1, 0.25, 4)
+    base = smooth(random, n)
+
+    def count(x):
+        return sum(radius(x, c) < r for c, r in zip(centres, sizes))
+
+    return piecewise("", "", cube(n), resolution, count, [plus(base, k) for k in range(5)])
+
+
+def layer(random, n, resolution):
+    """A shell a few resolutions thick, with different jumps on its two faces."""
+    level, thickness = ellipsoid(random, n), random.uniform(8, 24) * resolution
+    base = smooth(random, n)
+    pieces = [base, plus(base, 1), plus(base, random.choice([0, 0.3, 1.4]))]
+    return piecewise(
+        "", "", cube(n), resolution, lambda x: np.digitize(level(x), [0, thickness]), pieces
+    )
+
+
+def stairs(random, n, resolution):
+    """An integer output, such as a count of unstable modes."""
+    ramp, bend = plane(random, n), smooth(random, n)
+
+    def count(x):
+        return np.floor(2 * ramp(x) + 0.5 * bend(x))
+
+    return Case("", "", *cube(n), resolution, count, count)
+
+
+def failing(random, n, resolution):
+    level, failure, base = cut(random, n), plane(random, n), smooth(random, n)
+    pieces = [base, plus(base, 1), lambda x: np.full(len(x), np.nan)]
+    return piecewise(
+        "", "", cube(n), resolution, lambda x: np.where(failure(x) > 0.3, 2, level(x) > 0), pieces
+    )
+
+
+def flaky(random, n, resolution):
+    """A solver that fails at one point in fifty, for no reason."""
+    case = step(random, n, resolution)
+
+    def value(x):
+        return np.where(hash_noise(x[:, :4] + 0.1) > 0.96, np.nan, case.value(x))
+
+    return Case("", "", *cube(n), resolution, value, case.region)
+
+
+def fold(random, n, resolution):
+    """A saddle-node bifurcation: the branch ends in a square root, and the state drops."""
+    level, base = cut(random, n), smooth(random, n)
+    pieces = [base, lambda x: base(x) + 0.7 + np.sqrt(np.abs(level(x)))]
+    return piecewise("", "", cube(n), resolution, lambda x: level(x) > 0, pieces)
+
+
+def phases(random, n, resolution):
+    """Landau theory: a first-order line that ends in a critical point."""
+    field, heat = plane(random, n, 0.3), plane(random, n, 0.3)
+
+    def order(x):
+        h, t = field(x), heat(x)
+        m = np.full(len(x), 3.0)
+        for _ in range(60):
+            m -= (m**3 + t * m - np.abs(h)) / (3 * m**2 + t)
+        return np.where(h > 0, m, -m)
+
+    return Case("", "", *cube(n), resolution, order, lambda x: field(x) > 0)
+
+
+def shock(random, n, resolution):
+    """Burgers' equation: a shock behind a rarefaction fan, whose edges are kinks."""
+    position, speed = plane(random, n, 0.2), smooth(random, n, 1)
+
+    def behind(x):
+        return np.clip((position(x) + 0.8) / (0.5 + 0.1 * speed(x)), 0.2, 1)
+
+    pieces = [behind, lambda x: 0.1 * speed(x)]
+    return piecewise("", "", cube(n), resolution, lambda x: position(x) > 0.1 * speed(x), pieces)
+
+
+def meander(random, n, resolution):
+    """A long winding interface, along which the jump changes sign several times."""
+    across, wind = plane(random, n, 0.2), smooth(random, n, 5)
+    base, jump = smooth(random, n), smooth(random, n, 4)
+    pieces = [base, lambda x: base(x) + jump(x)]
+    return piecewise("", "", cube(n), resolution, lambda x: across(x) + 0.4 * wind(x) > 0, pieces)
+
+
+def tongue(random, n, resolution):
+    """A resonance tongue, which narrows to a cusp."""
+    across, along, base = plane(random, n, 0.3), plane(random, n, 0.3), smooth(random, n)
+
+    def locked(x):
+        return np.abs(across(x) + 0.2 * along(x) ** 2) < 0.15 * np.maximum(along(x) + 0.6, 0) ** 2
+
+    return piecewise("", "", cube(n), resolution, locked, [base, plus(base, 1)])
+
+
+def unbroken(profile):
+    """A family of continuous functions: a profile across a random cut, on a smooth base."""
+
+    def family(random, n, resolution):
+        level, base, steepness = cut(random, n), smooth(random, n), random.uniform(0.3, 1)
+        return continuous("", cube(n), resolution, lambda x: base(x) + profile(level(x), steepness))
+
+    return family
+
+
+def waves(random, n, resolution):
+    return continuous("", cube(n), resolution, smooth(random, n, 9))
+
+
+WITH_JUMPS = {
+    family.__name__: family
+    for family in (step, fading, faint, noisy, junctions, islands, layer, stairs)
+    + (failing, flaky, fold, phases, shock, meander, tongue)
+}
+CONTINUOUS = {
+    "waves": waves,
+    "kink": unbroken(lambda d, s: 3 * s * np.abs(d)),
+    "front": unbroken(lambda d, s: np.tanh(60 * s * d)),
+    "root": unbroken(lambda d, s: s * np.sqrt(np.maximum(d, 0))),
+    "cube-root": unbroken(lambda d, s: s * np.cbrt(d)),
+    "ridge": unbroken(lambda d, s: 1 / (1 + (30 * s * d) ** 2)),
+}
+
+
+def draw(family, n, resolution, seed):
+    return {**WITH_JUMPS, **CONTINUOUS}[family](np.random.RandomState(seed), n, resolution)
