@@ -1,0 +1,20 @@
+/* Time, and the signals that cut it short. */
+#ifndef CLIENT_CLOCK_H
+#define CLIENT_CLOCK_H
+
+#include "base/failure.h"
+
+/* Every wait is made of steps this long, in seconds, so that a signal is noticed soon. */
+#define TICK 0.1
+
+/* Seconds on the monotonic clock. */
+double now(void);
+void pause_for(double seconds);
+
+/* From here on SIGINT, SIGTERM and SIGHUP ask for an orderly stop. */
+void catch_interrupts(void);
+/* The signal that asked to stop, or 0. */
+int interruption(void);
+bool fail_interrupted(failure *error);
+
+#endif

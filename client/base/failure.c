@@ -1,0 +1,52 @@
+#include "base/failure.h"
+
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#define ERASE_LINE "\r\033[K"
+
+static atomic_bool status_line_showing;
+
+bool fail(failure *error, exit_code code, const char *format, ...) {
+    /* A copy, since the arguments may quote the message that is being replaced. */
+    failure next = {.code = code};
+
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(next.message, sizeof next.message, format, arguments);
+    va_end(arguments);
+
+    *error = next;
+    return false;
+}
+
+void make_printable(char *text) {
+    for (; *text; text++)
+        if (((unsigned char)*text < ' ' && *text != '\n') || *text == 0x7f)
+            *text = ' ';
+}
+
+void note(const char *format, ...) {
+    char message[4096];
+
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+
+    make_printable(message);
+    bool erase = atomic_exchange(&status_line_showing, false);
+    fprintf(stderr, "%sscarp: %s\n", erase ? ERASE_LINE : "", message);
+}
+
+void show_status_line(const char *line) {
+    struct winsize size = {0};
+    bool sized = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
+
+    /* A line that wraps could not be overwritten. */
+    if (atomic_exchange(&status_line_showing, *line != 0) || *line)
+        fprintf(stderr, ERASE_LINE "%.*s", sized ? size.ws_col - 1 : 79, line);
+}

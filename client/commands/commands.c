@@ -1,0 +1,25 @@
+#include "commands/commands.h"
+
+#include <stdlib.h>
+
+#include "base/file.h"
+
+bool open_job(const arguments *given, api_use use, remote_job *job, failure *error) {
+    *job = (remote_job){.daemon = api_open(given, use, error)};
+    return job->daemon && job_find(job, given->operands[0], error);
+}
+
+bool print_json(const json_t *value, failure *error) {
+    char *text = json_dumps(value, JSON_COMPACT);
+    buffer line = {0};
+    buffer_print(&line, "%s\n", text);
+    bool ok = write_file("-", &line, error);
+
+    buffer_free(&line);
+    free(text);
+    return ok;
+}
+
+bool print_job_if_asked(const arguments *given, const remote_job *job, failure *error) {
+    return !given->value[OPTION_JSON] || print_json(job->fields, error);
+}

@@ -1,0 +1,177 @@
+/* scarp find and scarp work: the commands that evaluate the function. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "commands/commands.h"
+#include "commands/output.h"
+#include "commands/spec.h"
+#include "worker/progress.h"
+#include "worker/worker.h"
+
+#define LEAST_CONTRAST 0.05 /* of an image's range */
+#define COARSEST_IMAGE_RESOLUTION (1.0 / 16)
+
+/* An image is constant on each pixel, so without a least size, every step of a gradient would be a
+ * jump. */
+static void add_image_defaults(json_t *spec, const image *picture) {
+    double pixel = 1 / fmax((double)picture->width, (double)picture->height);
+    if (!json_object_get(spec, "resolution"))
+        json_object_set_new(spec, "resolution", json_real(fmin(pixel, COARSEST_IMAGE_RESOLUTION)));
+
+    uint16_t darkest, lightest;
+    image_range(picture, &darkest, &lightest);
+    double least = LEAST_CONTRAST * (lightest - darkest) / IMAGE_WHITE;
+    if (!json_object_get(spec, "min_jump") && strcmp(text_in(spec, "strategy"), "refine") != 0)
+        json_object_set_new(spec, "min_jump", json_real(least));
+}
+
+static const image *image_of(const arguments *given, const function *source) {
+    return given->value[OPTION_IMAGE] ? source->shared : NULL;
+}
+
+static bool create_or_resume(const arguments *given, const function *source, remote_job *job,
+                             failure *error) {
+    json_t *spec = read_spec(given, &source->box, error);
+    if (!spec)
+        return false;
+
+    char *name = function_cache_name(source, given->value[OPTION_FUNCTION]);
+    json_object_set_new(spec, "function", json_string(name));
+    json_object_set_new(spec, "resume", json_true());
+    free(name);
+    if (image_of(given, source))
+        add_image_defaults(spec, image_of(given, source));
+
+    job->daemon = api_open(given, API_LASTING, error);
+    bool ok = job->daemon && job_create(job, json_incref(spec), error);
+    json_decref(spec);
+    return ok;
+}
+
+static long long values_of(const remote_job *job) {
+    return integer_in(job->fields, "evaluations") + integer_in(job->fields, "cached");
+}
+
+static void warn_of_stale_values(const function *source, const remote_job *job) {
+    if (!source->type->is_self_contained)
+        note("reusing values stored under the name '%s'. If the function has changed since, they "
+             "are stale: add --function with a new name",
+             text_in(job->fields, "function"));
+}
+
+static bool search(const arguments *given, const function *source, const worker_settings *settings,
+                   remote_job *job, failure *error) {
+    bool resumes = values_of(job) > 0;
+    if (!given->value[OPTION_QUIET] && integer_in(job->fields, "evaluations") > 0)
+        note("resuming job %s, which has %lld values", text_in(job->fields, "id"), values_of(job));
+    if (resumes)
+        warn_of_stale_values(source, job);
+
+    bool ok = worker_run(job, source, settings, given, error);
+    if (!resumes && integer_in(job->fields, "cached") > 0)
+        warn_of_stale_values(source, job);
+
+    if (!ok && error->code != CODE_CANCELLED && error->code != CODE_NO_JOB)
+        fail(error, error->code, "%s. The values so far are kept, and the same command resumes",
+             error->message);
+    return ok;
+}
+
+static void report(const arguments *given, const remote_job *job) {
+    if (given->value[OPTION_QUIET] && job_is(job, "done"))
+        return;
+
+    summarize(job);
+    for (option_id id = OPTION_OUT; id <= OPTION_PLOT; id++)
+        if (given->value[id] && strcmp(given->value[id], "-") != 0)
+            note("wrote %s", given->value[id]);
+}
+
+static bool run_find(const arguments *given, failure *error) {
+    worker_settings settings;
+    domain box;
+    if (!function_is_given(given, error) || !worker_read_settings(given, &settings, error) ||
+        !read_domain(given, &box, error))
+        return false;
+    settings.keeps_journal = true;
+
+    function source;
+    remote_job job = {0};
+    bool ok = function_load(&source, given, &box, error) &&
+              check_outputs(given, source.box.dimension, error);
+    catch_interrupts();
+
+    ok = ok && create_or_resume(given, &source, &job, error) &&
+         search(given, &source, &settings, &job, error) &&
+         write_outputs(given, &job, source.text, image_of(given, &source), error) &&
+         print_job_if_asked(given, &job, error);
+    if (ok)
+        report(given, &job);
+
+    job_close(&job);
+    function_free(&source);
+    return ok;
+}
+
+static bool check_fit(const function *source, const remote_job *job, failure *error) {
+    return function_fits(source, text_in(job->fields, "function")) ||
+           fail(error, CODE_BAD_INPUT,
+                "job %s was made for another --%s, and their values must not mix; give the same "
+                "one, or start a new job",
+                text_in(job->fields, "id"), source->type->name);
+}
+
+static bool run_work(const arguments *given, failure *error) {
+    worker_settings settings;
+    if (!function_is_given(given, error) || !worker_read_settings(given, &settings, error))
+        return false;
+
+    function source = {0};
+    remote_job job;
+    catch_interrupts();
+    bool ok = open_job(given, API_LASTING, &job, error) &&
+              function_load(&source, given, &job.box, error) && check_fit(&source, &job, error) &&
+              worker_run(&job, &source, &settings, given, error) &&
+              print_job_if_asked(given, &job, error);
+    if (ok)
+        report(given, &job);
+
+    job_close(&job);
+    function_free(&source);
+    return ok;
+}
+
+const command FIND_COMMAND = {
+    .name = "find",
+    .summary = "Find where a function jumps, and write the points",
+    .options = FUNCTION_OPTIONS | JOB_OPTIONS | RESULT_OPTIONS | ONLY(OPTION_JSON) |
+               PROGRESS_OPTIONS | DAEMON_OPTIONS | WORKER_OPTIONS,
+    .details =
+        "It needs a function, --domain and --resolution; an image needs neither of the last\n"
+        "two. Without --out, --plot or --json, the CSV goes to standard output. After Ctrl-C\n"
+        "or a crash, the same command again resumes.\n"
+        "\n"
+        "Examples:\n"
+        "  scarp find --expr 'x1^2 + x2^2 < 0.3 ? 1 + x1 : sin(x2)' --domain -1:1,-1:1 \\\n"
+        "      --resolution 1/128 --out points.csv --plot points.svg\n"
+        "  scarp find --command 'python3 model.py' --domain 0:1,300:900 --resolution 1/64\n"
+        "  scarp find --command './simulate --mach {x1} --angle {x2}' -j 8 --budget 2000 \\\n"
+        "      --domain 0.6:1.2,0:15 --resolution 1/64 --timeout 7200 --on-failure null\n"
+        "  scarp find --umbridge http://localhost:4242 --domain 0:1,0:1 --resolution 1/64\n"
+        "  scarp find --image scan.png --plot edges.svg\n",
+    .run = run_find};
+
+const command WORK_COMMAND = {
+    .name = "work",
+    .operands = {"JOB"},
+    .summary = "Evaluate a job's points until it ends, beside any number of other workers",
+    .options =
+        FUNCTION_OPTIONS | ONLY(OPTION_JSON) | PROGRESS_OPTIONS | DAEMON_OPTIONS | WORKER_OPTIONS,
+    .details = "A worker keeps no files, and may be started or stopped at any time.\n"
+               "\n"
+               "Examples:\n"
+               "  scarp create --name wing --domain 0.6:1.2,0:15 --resolution 1/64 --server $URL\n"
+               "  scarp work wing --server $URL --command './simulate {x1} {x2}' -j 16\n",
+    .run = run_work};

@@ -1,0 +1,258 @@
+/* scarp create, ask and tell: a job whose points are evaluated elsewhere. */
+#include <endian.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/file.h"
+#include "base/number.h"
+#include "commands/commands.h"
+#include "commands/spec.h"
+#include "offline/match.h"
+#include "worker/progress.h"
+
+#define POINTS_PER_ASK 10000
+#define SECONDS_TO_WAIT 5
+
+static bool run_create(const arguments *given, failure *error) {
+    domain box;
+    json_t *spec = read_domain(given, &box, error) ? read_spec(given, &box, error) : NULL;
+    if (!spec)
+        return false;
+
+    /* With neither name, nothing says that an earlier job is of the same function. */
+    if (given->value[OPTION_NAME] || given->value[OPTION_FUNCTION])
+        json_object_set_new(spec, "resume", json_true());
+
+    remote_job job = {.daemon = api_open(given, API_BRIEF, error)};
+    bool ok = job.daemon && job_create(&job, json_incref(spec), error) &&
+              print_job_if_asked(given, &job, error);
+    if (ok && !given->value[OPTION_JSON])
+        puts(text_in(job.fields, "id"));
+
+    long long values = integer_in(job.fields, "evaluations") + integer_in(job.fields, "cached");
+    if (ok && values > 0)
+        note("this job already has %lld values. If the function has changed since, they are stale: "
+             "give new names to --name and --function",
+             values);
+
+    json_decref(spec);
+    job_close(&job);
+    return ok;
+}
+
+static bool reserve_points(remote_job *job, size_t limit, double seconds, rows *points,
+                           failure *error) {
+    while (points->count < limit) {
+        size_t before = points->count,
+               wanted = (size_t)fmin((double)(limit - before), POINTS_PER_ASK);
+        json_t *body =
+            json_pack("{s:I, s:f, s:i}", "max_points", (json_int_t)wanted, "lease_seconds", seconds,
+                      "wait_seconds", before ? 0 : SECONDS_TO_WAIT);
+        json_t *reply = job_call(job, "POST", "/ask", body, error);
+        if (!reply)
+            return false;
+
+        rows_add_json(points, json_object_get(reply, "points"));
+        json_decref(reply);
+        if (points->count - before < wanted)
+            break;
+    }
+    return true;
+}
+
+static bool write_points(const rows *points, const char *path, failure *error) {
+    buffer csv = {0};
+    for (int axis = 1; axis <= points->width; axis++)
+        buffer_print(&csv, "x%d%c", axis, axis < points->width ? ',' : '\n');
+
+    for (size_t i = 0; i < points->count; i++) {
+        print_point(&csv, row_at(points, i), points->width, ",");
+        buffer_add(&csv, "\n", 1);
+    }
+
+    bool ok = write_file(path, &csv, error);
+    buffer_free(&csv);
+    return ok;
+}
+
+static bool explain_no_points(remote_job *job, failure *error) {
+    if (!job_update(job, "GET", "", NULL, error))
+        return false;
+
+    if (job_is(job, "running"))
+        note("others hold all of this round's points; ask again later");
+    else
+        summarize(job);
+    return true;
+}
+
+static bool run_ask(const arguments *given, failure *error) {
+    const char *out = given->value[OPTION_OUT] ? given->value[OPTION_OUT] : "-";
+    long long limit = INT32_MAX;
+    double seconds = 0;
+    if (!option_integer(given, OPTION_MAX_POINTS, 1, INT32_MAX, &limit, error) ||
+        !option_number(given, OPTION_RESERVE, 1, INFINITY, &seconds, error) ||
+        !check_writable(out, error))
+        return false;
+
+    remote_job job;
+    bool ok = open_job(given, API_BRIEF, &job, error);
+    rows points = {.width = job.box.dimension};
+
+    ok = ok &&
+         (seconds > 0 ? reserve_points(&job, (size_t)limit, seconds, &points, error)
+                      : job_pending(&job, (size_t)limit, &points, error)) &&
+         write_points(&points, out, error) && (points.count > 0 || explain_no_points(&job, error));
+
+    free(points.numbers);
+    job_close(&job);
+    return ok;
+}
+
+static bool fetch_known(remote_job *job, rows *known, failure *error) {
+    buffer reply = {0};
+    bool ok = job_fetch(job, "/evaluations?format=binary", &reply, error);
+    size_t row_size = (size_t)known->width * sizeof(double);
+
+    for (size_t at = 0; ok && at + row_size <= reply.size; at += row_size) {
+        double row[SCARP_MAX_DIMENSION + 1];
+        for (int i = 0; i < known->width; i++) {
+            uint64_t bits;
+            memcpy(&bits, reply.data + at + (size_t)i * sizeof bits, sizeof bits);
+            bits = le64toh(bits);
+            memcpy(&row[i], &bits, sizeof bits);
+        }
+        rows_add(known, row);
+    }
+
+    buffer_free(&reply);
+    return ok;
+}
+
+/* A point that a worker tells between the two requests is in both lists. */
+static void drop_known(rows *pending, const rows *known) {
+    rows points = {.width = pending->width}, left = {.width = pending->width};
+    for (size_t i = 0; i < known->count; i++)
+        rows_add(&points, row_at(known, i));
+    rows_sort(&points);
+
+    for (size_t i = 0; i < pending->count; i++)
+        if (!rows_have(&points, row_at(pending, i)))
+            rows_add(&left, row_at(pending, i));
+
+    free(points.numbers);
+    free(pending->numbers);
+    *pending = left;
+}
+
+static bool tell_sheet(remote_job *job, const sheet *values, const char *path, tell_counts *counts,
+                       failure *error) {
+    int dimension = job->box.dimension;
+    rows pending = {.width = dimension}, known = {.width = dimension + 1};
+    rows matched = {.width = dimension + 1};
+
+    bool ok = job_pending(job, SIZE_MAX, &pending, error) && fetch_known(job, &known, error);
+    drop_known(&pending, &known);
+    if (ok && !match_rows(values, &pending, &known, &matched, error))
+        ok = fail(error, error->code, "%s: %s. Nothing was stored", path, error->message);
+
+    ok = ok && job_tell(job, &matched, counts, error);
+    counts->repeated += (long long)(values->count - matched.count);
+
+    free(pending.numbers);
+    free(known.numbers);
+    free(matched.numbers);
+    return ok;
+}
+
+static bool report_tell(const arguments *given, remote_job *job, const sheet *values,
+                        const tell_counts *counts, failure *error) {
+    /* Listing the pending points waits until the next round is laid out. */
+    rows next = {.width = job->box.dimension};
+    bool ok = job_pending(job, 1, &next, error) && job_update(job, "GET", "", NULL, error);
+    free(next.numbers);
+    if (!ok)
+        return false;
+
+    note("stored %lld values; %lld were known already", counts->accepted,
+         counts->repeated + counts->conflicts);
+    if (counts->ignored > 0)
+        note("%lld values were not stored, since the job no longer wants them", counts->ignored);
+    if (values->blanks > 0)
+        note("%zu rows have an empty value and will be asked for again; if the function has no "
+             "value there, add --blank null",
+             values->blanks);
+
+    if (job_is(job, "running"))
+        note("%lld points await a value; 'scarp ask' lists them",
+             integer_in(job->fields, "pending"));
+    else
+        summarize(job);
+
+    json_object_set_new(job->fields, "told",
+                        json_pack("{s:I, s:I, s:I, s:I}", "accepted", counts->accepted, "repeated",
+                                  counts->repeated, "conflicts", counts->conflicts, "ignored",
+                                  counts->ignored));
+    return print_job_if_asked(given, job, error);
+}
+
+static bool run_tell(const arguments *given, failure *error) {
+    const char *path = given->operands[1];
+    sheet_format format = {.column = given->value[OPTION_COLUMN]};
+    if (!option_choice(given, OPTION_BLANK, "skip", "null", &format.blank_is_null, error))
+        return false;
+
+    remote_job job;
+    sheet values = {0};
+    tell_counts counts = {0};
+    bool ok = open_job(given, API_BRIEF, &job, error) &&
+              sheet_read(&values, path, job.box.dimension, &format, error) &&
+              tell_sheet(&job, &values, path, &counts, error) &&
+              report_tell(given, &job, &values, &counts, error);
+
+    sheet_free(&values);
+    job_close(&job);
+    return ok;
+}
+
+const command CREATE_COMMAND = {
+    .name = "create",
+    .summary = "Create a job without running it, and print its id",
+    .options = JOB_OPTIONS | ONLY(OPTION_JSON) | DAEMON_OPTIONS,
+    .details =
+        "'scarp work', or 'scarp ask' and 'scarp tell', then give it values. With --name or\n"
+        "--function, the same command again prints the same job.\n"
+        "\n"
+        "Example:\n"
+        "  scarp create --name wing --domain 0.6:1.2,0:15 --resolution 1/64 --budget 2000\n",
+    .run = run_create};
+
+const command ASK_COMMAND = {
+    .name = "ask",
+    .operands = {"JOB"},
+    .summary = "Print the points that a job needs next, as CSV",
+    .options = ONLY(OPTION_MAX_POINTS) | ONLY(OPTION_RESERVE) | ONLY(OPTION_OUT) | DAEMON_OPTIONS,
+    .details =
+        "It prints the same points until they are told, and only the header once the job has\n"
+        "ended.\n"
+        "\n"
+        "Example:\n"
+        "  scarp ask wing > points.csv\n",
+    .run = run_ask};
+
+const command TELL_COMMAND = {
+    .name = "tell",
+    .operands = {"JOB", "FILE"},
+    .summary = "Give a job the values in a file",
+    .options = ONLY(OPTION_COLUMN) | ONLY(OPTION_BLANK) | ONLY(OPTION_JSON) | DAEMON_OPTIONS,
+    .details =
+        "FILE is the table from 'scarp ask' with a column of values added, as a spreadsheet,\n"
+        "R, pandas or MATLAB saves it; - is standard input. Rows may be missing, rounded or in\n"
+        "any order. If any row is in doubt, nothing is stored.\n"
+        "\n"
+        "Examples:\n"
+        "  scarp tell wing values.csv\n"
+        "  scarp tell wing results.csv --column lift --blank null\n",
+    .run = run_tell};

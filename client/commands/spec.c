@@ -1,0 +1,110 @@
+#include "commands/spec.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/number.h"
+
+#define LARGEST_BUDGET 1000000000000000LL
+
+static bool read_range(char *range, domain *box, failure *error) {
+    int axis = box->dimension++;
+    if (axis == SCARP_MAX_DIMENSION)
+        return fail(error, CODE_BAD_INPUT, "--domain has more than %d ranges, which is the limit",
+                    SCARP_MAX_DIMENSION);
+
+    const char *lower = strsep(&range, ":");
+    if (!range || !parse_quantity(lower, &box->lower[axis]) ||
+        !parse_quantity(range, &box->upper[axis]))
+        return fail(
+            error, CODE_BAD_INPUT,
+            "--domain: the range of x%d is not two numbers with a colon; write LOW:HIGH for "
+            "each variable, as in -1:1,0:2.5",
+            axis + 1);
+
+    if (box->lower[axis] >= box->upper[axis])
+        return fail(
+            error, CODE_BAD_INPUT,
+            "--domain: x%d runs from %s to %s; put the lower bound first, and keep them apart",
+            axis + 1, lower, range);
+    return true;
+}
+
+bool read_domain(const arguments *given, domain *box, failure *error) {
+    *box = (domain){0};
+    if (!given->value[OPTION_DOMAIN])
+        return given->value[OPTION_IMAGE] ||
+               fail(error, CODE_BAD_INPUT,
+                    "give the range of each variable, as in --domain -1:1,0:2.5");
+
+    char *copy = text_of("%s", given->value[OPTION_DOMAIN]), *rest = copy;
+    bool ok = true;
+    while (ok && rest)
+        ok = read_range(strsep(&rest, ","), box, error);
+    free(copy);
+    return ok;
+}
+
+static bool set_number(const arguments *given, option_id id, const char *field, json_t *spec,
+                       failure *error) {
+    double number = 0;
+    if (!option_number(given, id, 0, INFINITY, &number, error))
+        return false;
+
+    if (given->value[id])
+        json_object_set_new(spec, field, json_real(number));
+    return true;
+}
+
+static bool set_count(const arguments *given, option_id id, long long most, json_t *spec,
+                      failure *error) {
+    long long count = 0;
+    if (!option_integer(given, id, 1, most, &count, error))
+        return false;
+
+    if (given->value[id])
+        json_object_set_new(spec, option_name(id), json_integer(count));
+    return true;
+}
+
+static bool set_text(const arguments *given, option_id id, json_t *spec, failure *error) {
+    return !given->value[id] ||
+           json_object_set_new(spec, option_name(id), json_string(given->value[id])) == 0 ||
+           fail(error, CODE_BAD_INPUT, "--%s is not UTF-8; use a UTF-8 locale, or plain letters",
+                option_name(id));
+}
+
+bool read_budget(const arguments *given, json_t *body, failure *error) {
+    return set_count(given, OPTION_BUDGET, LARGEST_BUDGET, body, error);
+}
+
+static json_t *array_of(const double *numbers, int count) {
+    json_t *array = json_array();
+    for (int i = 0; i < count; i++)
+        json_array_append_new(array, json_real(numbers[i]));
+    return array;
+}
+
+json_t *read_spec(const arguments *given, const domain *box, failure *error) {
+    if (!given->value[OPTION_RESOLUTION] && !given->value[OPTION_IMAGE]) {
+        fail(error, CODE_BAD_INPUT,
+             "give the points' spacing as a fraction of each axis, as in --resolution 1/128");
+        return NULL;
+    }
+
+    json_t *spec = json_pack("{s:o, s:o}", "lower", array_of(box->lower, box->dimension), "upper",
+                             array_of(box->upper, box->dimension));
+    if (set_number(given, OPTION_RESOLUTION, "resolution", spec, error) &&
+        set_number(given, OPTION_TOLERANCE, "tolerance", spec, error) &&
+        set_number(given, OPTION_MIN_JUMP, "min_jump", spec, error) &&
+        set_number(given, OPTION_THRESHOLD, "threshold", spec, error) &&
+        set_count(given, OPTION_EXPLORE, INT32_MAX, spec, error) &&
+        read_budget(given, spec, error) && set_text(given, OPTION_STRATEGY, spec, error) &&
+        set_text(given, OPTION_DETECTOR, spec, error) &&
+        set_text(given, OPTION_NAME, spec, error) && set_text(given, OPTION_FUNCTION, spec, error))
+        return spec;
+
+    json_decref(spec);
+    return NULL;
+}

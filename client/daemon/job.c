@@ -1,0 +1,211 @@
+#include "daemon/job.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/http.h"
+
+#define POINTS_PER_REQUEST 10000
+
+static void read_numbers(const json_t *array, int count, double *numbers) {
+    for (int i = 0; i < count; i++)
+        numbers[i] = json_number_value(json_array_get(array, (size_t)i));
+}
+
+void rows_add_json(rows *to, const json_t *points) {
+    for (size_t i = 0; i < json_array_size(points); i++) {
+        double point[SCARP_MAX_DIMENSION];
+        read_numbers(json_array_get(points, i), to->width, point);
+        rows_add(to, point);
+    }
+}
+
+static bool adopt(remote_job *job, json_t *fields, failure *error) {
+    if (!fields)
+        return false;
+
+    json_decref(job->fields);
+    job->fields = fields;
+    if (job->path)
+        return true;
+
+    size_t dimension = json_array_size(json_object_get(fields, "lower"));
+    if (dimension < 1 || dimension > SCARP_MAX_DIMENSION)
+        return fail(error, CODE_UNREACHABLE,
+                    "the server does not describe a job as scarpd does; check the URL");
+
+    job->box.dimension = (int)dimension;
+    read_numbers(json_object_get(fields, "lower"), job->box.dimension, job->box.lower);
+    read_numbers(json_object_get(fields, "upper"), job->box.dimension, job->box.upper);
+
+    char *id = http_escape(text_in(fields, "id"));
+    job->path = text_of("/v1/jobs/%s", id);
+    free(id);
+    return true;
+}
+
+bool job_create(remote_job *job, json_t *spec, failure *error) {
+    return adopt(job, api_call(job->daemon, "POST", "/v1/jobs", spec, error), error);
+}
+
+static void add_parameter(buffer *path, const char *name, const char *value) {
+    char *escaped = http_escape(value);
+    buffer_print(path, "%c%s=%s", strchr(path->data, '?') ? '&' : '?', name, escaped);
+    free(escaped);
+}
+
+json_t *list_jobs(api *daemon, const char *field, const char *value, failure *error) {
+    json_t *jobs = json_array(), *page = NULL;
+
+    do {
+        buffer path = {0};
+        buffer_print(&path, "/v1/jobs");
+        if (value)
+            add_parameter(&path, field, value);
+        if (page)
+            add_parameter(&path, "after", text_in(page, "next"));
+
+        json_decref(page);
+        page = api_call(daemon, "GET", path.data, NULL, error);
+        buffer_free(&path);
+        if (!page) {
+            json_decref(jobs);
+            return NULL;
+        }
+        json_array_extend(jobs, json_object_get(page, "jobs"));
+    } while (*text_in(page, "next"));
+
+    json_decref(page);
+    return jobs;
+}
+
+static bool find_by_name(remote_job *job, const char *name, failure *error) {
+    json_t *jobs = list_jobs(job->daemon, "name", name, error);
+    size_t count = json_array_size(jobs);
+    bool ok = count == 1 && adopt(job, json_incref(json_array_get(jobs, 0)), error);
+
+    if (jobs && count == 0)
+        fail(error, CODE_NO_JOB, "no job has the id or name '%s'; 'scarp jobs' lists them", name);
+    if (count > 1) {
+        buffer ids = {0};
+        for (size_t i = 0; i < count && i < 20; i++)
+            buffer_print(&ids, " %s", text_in(json_array_get(jobs, i), "id"));
+        fail(error, CODE_BAD_INPUT, "%zu jobs are named '%s'; give an id:%s", count, name,
+             ids.data);
+        buffer_free(&ids);
+    }
+
+    json_decref(jobs);
+    return ok;
+}
+
+bool job_find(remote_job *job, const char *id_or_name, failure *error) {
+    if (!*id_or_name)
+        return fail(error, CODE_BAD_INPUT, "JOB is empty; give an id or a name from 'scarp jobs'");
+
+    char *id = http_escape(id_or_name);
+    bool may_be_id = strcmp(id, id_or_name) == 0 && *id != '.';
+    char *path = text_of("/v1/jobs/%s", id);
+    json_t *fields = may_be_id ? api_call(job->daemon, "GET", path, NULL, error) : NULL;
+    free(path);
+    free(id);
+
+    if (!may_be_id || (!fields && error->code == CODE_NO_JOB))
+        return find_by_name(job, id_or_name, error);
+    return adopt(job, fields, error);
+}
+
+void job_close(remote_job *job) {
+    api_close(job->daemon);
+    json_decref(job->fields);
+    free(job->path);
+    *job = (remote_job){0};
+}
+
+json_t *job_call(remote_job *job, const char *method, const char *route, json_t *body,
+                 failure *error) {
+    char *path = text_of("%s%s", job->path, route);
+    json_t *reply = api_call(job->daemon, method, path, body, error);
+    free(path);
+    return reply;
+}
+
+bool job_update(remote_job *job, const char *method, const char *route, json_t *body,
+                failure *error) {
+    return adopt(job, job_call(job, method, route, body, error), error);
+}
+
+bool job_fetch(remote_job *job, const char *route, buffer *reply, failure *error) {
+    char *path = text_of("%s%s", job->path, route);
+    bool ok = api_fetch(job->daemon, path, reply, error);
+    free(path);
+    return ok;
+}
+
+bool job_is(const remote_job *job, const char *state) {
+    return strcmp(text_in(job->fields, "state"), state) == 0;
+}
+
+bool job_check_not_cancelled(const remote_job *job, failure *error) {
+    return !job_is(job, "cancelled") ||
+           fail(error, CODE_CANCELLED, "job %s was cancelled; 'scarp continue' takes it up again",
+                text_in(job->fields, "id"));
+}
+
+static json_t *tell_body(const rows *told, size_t first) {
+    int dimension = told->width - 1;
+    json_t *points = json_array(), *values = json_array();
+
+    for (size_t i = first; i < told->count && i < first + POINTS_PER_REQUEST; i++) {
+        const double *row = row_at(told, i);
+        json_t *point = json_array();
+        for (int axis = 0; axis < dimension; axis++)
+            json_array_append_new(point, json_real(row[axis]));
+
+        json_array_append_new(points, point);
+        json_array_append_new(values,
+                              isfinite(row[dimension]) ? json_real(row[dimension]) : json_null());
+    }
+    return json_pack("{s:o, s:o}", "points", points, "values", values);
+}
+
+bool job_tell(remote_job *job, const rows *values, tell_counts *counts, failure *error) {
+    for (size_t first = 0; first < values->count; first += POINTS_PER_REQUEST) {
+        if (!job_update(job, "POST", "/tell", tell_body(values, first), error))
+            return false;
+
+        const json_t *told = json_object_get(job->fields, "told");
+        counts->accepted += integer_in(told, "accepted");
+        counts->repeated += integer_in(told, "repeated");
+        counts->conflicts += integer_in(told, "conflicts");
+        counts->ignored += integer_in(told, "ignored");
+
+        if (*text_in(job->fields, "warning"))
+            note("%s", text_in(job->fields, "warning"));
+        json_object_del(job->fields, "told");
+        json_object_del(job->fields, "warning");
+    }
+    return true;
+}
+
+bool job_pending(remote_job *job, size_t limit, rows *points, failure *error) {
+    for (size_t offset = 0; offset < limit;) {
+        size_t wanted = limit - offset < POINTS_PER_REQUEST ? limit - offset : POINTS_PER_REQUEST;
+        char *route = text_of("/pending?limit=%zu&offset=%zu", wanted, offset);
+        json_t *page = job_call(job, "GET", route, NULL, error);
+        free(route);
+        if (!page)
+            return false;
+
+        const json_t *listed = json_object_get(page, "points");
+        rows_add_json(points, listed);
+        offset += json_array_size(listed);
+
+        bool is_last = json_array_size(listed) == 0 || offset >= (size_t)integer_in(page, "total");
+        json_decref(page);
+        if (is_last)
+            break;
+    }
+    return true;
+}

@@ -1,0 +1,55 @@
+/* A job on the daemon, as last heard of. */
+#ifndef CLIENT_JOB_H
+#define CLIENT_JOB_H
+
+#include <scarp/base.h>
+
+#include "base/rows.h"
+#include "daemon/api.h"
+
+typedef struct {
+    int dimension;
+    double lower[SCARP_MAX_DIMENSION], upper[SCARP_MAX_DIMENSION];
+} domain;
+
+typedef struct {
+    api *daemon;
+    json_t *fields; /* the job as the daemon describes it */
+    char *path;
+    domain box;
+} remote_job;
+
+/* Appends the points in a JSON array of arrays. */
+void rows_add_json(rows *to, const json_t *points);
+
+/* Both fill in a job whose `daemon` is set. `spec` is consumed. */
+bool job_create(remote_job *job, json_t *spec, failure *error);
+bool job_find(remote_job *job, const char *id_or_name, failure *error);
+/* Closes the job's connection too. */
+void job_close(remote_job *job);
+
+/* Calls a route under the job's path, such as "/ask", and returns the reply. */
+json_t *job_call(remote_job *job, const char *method, const char *route, json_t *body,
+                 failure *error);
+/* The same for a route that answers with the job, whose fields then replace ours. */
+bool job_update(remote_job *job, const char *method, const char *route, json_t *body,
+                failure *error);
+bool job_fetch(remote_job *job, const char *route, buffer *reply, failure *error);
+
+bool job_is(const remote_job *job, const char *state);
+bool job_check_not_cancelled(const remote_job *job, failure *error);
+
+typedef struct {
+    long long accepted, repeated, conflicts, ignored;
+} tell_counts;
+
+/* Tells rows of a point and its value, and adds what became of them to `counts`. */
+bool job_tell(remote_job *job, const rows *values, tell_counts *counts, failure *error);
+
+/* Appends up to `limit` of the points that lack a value, without taking a lease. */
+bool job_pending(remote_job *job, size_t limit, rows *points, failure *error);
+
+/* A JSON array of the jobs, from all pages, whose `field` is `value`; all of them if it is NULL. */
+json_t *list_jobs(api *daemon, const char *field, const char *value, failure *error);
+
+#endif

@@ -1,0 +1,110 @@
+/* --expr, on muparser. */
+#include <math.h>
+#include <muParserDLL.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "function/function.h"
+
+typedef struct {
+    muParserHandle_t parser;
+    double point[SCARP_MAX_DIMENSION];
+    int dimension;
+} formula;
+
+/* What users expect of a calculator and muparser lacks. Its own _pi has only 13 digits. */
+static void define_extras(muParserHandle_t parser) {
+    mupDefineConst(parser, "pi", M_PI);
+    mupDefineConst(parser, "_pi", M_PI);
+    mupDefineConst(parser, "e", M_E);
+    mupDefineConst(parser, "nan", NAN);
+
+    mupDefineFun1(parser, "floor", floor, true);
+    mupDefineFun1(parser, "ceil", ceil, true);
+    mupDefineFun1(parser, "round", round, true);
+    mupDefineFun1(parser, "erf", erf, true);
+    mupDefineFun2(parser, "fmod", fmod, true);
+    mupDefineFun2(parser, "pow", pow, true);
+    mupDefineFun2(parser, "hypot", hypot, true);
+}
+
+static void *open_formula(const function *source) {
+    formula *runner = allocate(1, sizeof *runner);
+    runner->dimension = source->box.dimension;
+    runner->parser = mupCreate(muBASETYPE_FLOAT);
+    define_extras(runner->parser);
+
+    for (int axis = 0; axis < runner->dimension; axis++) {
+        char name[16];
+        snprintf(name, sizeof name, "x%d", axis + 1);
+        mupDefineVar(runner->parser, name, &runner->point[axis]);
+    }
+
+    mupSetExpr(runner->parser, source->text);
+    return runner;
+}
+
+static outcome evaluate_formula(void *state, evaluation *work, failure *error) {
+    formula *runner = state;
+    memcpy(runner->point, work->points, (size_t)runner->dimension * sizeof(double));
+    work->values[0] = mupEval(runner->parser);
+
+    if (mupError(runner->parser)) {
+        fail(error, CODE_FUNCTION, "--expr: %s", mupGetErrorMsg(runner->parser));
+        return UNUSABLE;
+    }
+    work->done = 1;
+    return EVALUATED;
+}
+
+static void close_formula(void *state) {
+    formula *runner = state;
+    mupRelease(runner->parser);
+    free(runner);
+}
+
+/* muparser would take "x1 = 0 ? a : b" as an assignment, and so give wrong values quietly. */
+static bool has_assignment(const char *text) {
+    for (const char *at = strchr(text, '='); at; at = strchr(at + 1, '='))
+        if (at[1] != '=' && (at == text || !strchr("<>!=", at[-1])))
+            return true;
+    return false;
+}
+
+static bool check_formula(const function *source, failure *error) {
+    if (has_assignment(source->text))
+        return fail(error, CODE_BAD_INPUT,
+                    "--expr has a lone '='; give only the right-hand side, and compare with '=='");
+    if (strstr(source->text, "**"))
+        return fail(error, CODE_BAD_INPUT, "--expr has '**'; write a power as x1^2");
+
+    formula *runner = open_formula(source);
+    int results = 0;
+    bool parsed = !mupError(runner->parser);
+    if (parsed) {
+        mupEvalMulti(runner->parser, &results);
+        parsed = !mupError(runner->parser);
+    }
+
+    if (!parsed)
+        fail(error, CODE_BAD_INPUT, "--expr: %s (the domain's variables are x1 to x%d)",
+             mupGetErrorMsg(runner->parser), source->box.dimension);
+    else if (results != 1)
+        fail(error, CODE_BAD_INPUT,
+             "--expr is a list of %d formulas; give one, and write decimals with a point", results);
+
+    close_formula(runner);
+    return parsed && results == 1;
+}
+
+bool formula_load(function *source, failure *error) {
+    static const function_type type = {.open = open_formula,
+                                       .evaluate = evaluate_formula,
+                                       .close = close_formula,
+                                       .name = "expr",
+                                       .is_self_contained = true};
+    source->type = &type;
+    buffer_print(&source->identity, "%s", source->text);
+    return check_formula(source, error);
+}

@@ -1,0 +1,26 @@
+/* Images, as grey levels. */
+#ifndef CLIENT_IMAGE_H
+#define CLIENT_IMAGE_H
+
+#include <stdint.h>
+
+#include "base/buffer.h"
+#include "base/failure.h"
+
+#define IMAGE_WHITE 65535
+
+typedef struct {
+    size_t width, height;
+    uint16_t *grey; /* row by row from the top; 0 is black */
+} image;
+
+/* Reads a PNG or a PGM. Colour becomes its luma, and what is transparent becomes white. */
+image *image_read(const char *path, failure *error);
+void image_free(image *picture);
+
+void image_range(const image *picture, uint16_t *darkest, uint16_t *lightest);
+
+/* Appends an 8-bit PNG of it, with its contrast stretched and no side over `longest_side`. */
+void image_thumbnail(const image *picture, size_t longest_side, buffer *png);
+
+#endif

@@ -1,0 +1,117 @@
+#include "worker/leases.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/clock.h"
+
+#define RENEWALS_PER_LEASE 4
+
+void leases_add(leases *set, const char *batch, rows *points, double seconds) {
+    set->held = reserve(set->held, &set->capacity, set->count + 1, sizeof *set->held);
+    set->held[set->count++] =
+        (lease){text_of("%s", batch), *points, points->count, now() + seconds / RENEWALS_PER_LEASE};
+    *points = (rows){.width = points->width};
+}
+
+static void forget(leases *set, size_t index) {
+    free(set->held[index].batch);
+    free(set->held[index].points.numbers);
+    set->held[index] = set->held[--set->count];
+}
+
+static rows sorted_points(const rows *from, int dimension) {
+    rows sorted = {.width = dimension};
+    for (size_t i = 0; i < from->count; i++)
+        rows_add(&sorted, row_at(from, i));
+    rows_sort(&sorted);
+    return sorted;
+}
+
+/* The places in a batch of those of its points that are in `sorted`. */
+static json_t *indices_in(const lease *batch, const rows *sorted) {
+    json_t *indices = json_array();
+    for (size_t i = 0; i < batch->points.count; i++)
+        if (rows_have(sorted, row_at(&batch->points, i)))
+            json_array_append_new(indices, json_integer((json_int_t)i));
+    return indices;
+}
+
+void leases_settle(leases *set, const rows *told) {
+    rows sorted = sorted_points(told, set->job->box.dimension);
+
+    for (size_t index = set->count; index-- > 0;) {
+        lease *batch = &set->held[index];
+        for (size_t i = 0; i < batch->points.count; i++) {
+            double *point = row_at(&batch->points, i);
+            if (rows_have(&sorted, point)) {
+                point[0] = NAN;
+                batch->open--;
+            }
+        }
+
+        if (batch->open == 0)
+            forget(set, index);
+    }
+    free(sorted.numbers);
+}
+
+/* A batch that the daemon no longer knows is no reason to throw work away: a late tell is used. */
+static bool send_about_batch(leases *set, const char *route, json_t *body, failure *error) {
+    json_t *reply = job_call(set->job, "POST", route, body, error);
+    json_decref(reply);
+    return reply || error->code == CODE_BAD_INPUT;
+}
+
+bool leases_renew_due(leases *set, failure *error) {
+    for (size_t index = 0; index < set->count; index++) {
+        lease *batch = &set->held[index];
+        if (now() < batch->renew_at)
+            continue;
+
+        json_t *body =
+            json_pack("{s:s, s:f}", "batch", batch->batch, "lease_seconds", set->seconds);
+        if (!send_about_batch(set, "/extend", body, error))
+            return false;
+        batch->renew_at = now() + set->seconds / RENEWALS_PER_LEASE;
+    }
+    return true;
+}
+
+bool leases_give_back(leases *set, const rows *points, failure *error) {
+    rows sorted = sorted_points(points, set->job->box.dimension);
+    bool ok = true;
+
+    for (size_t index = 0; ok && index < set->count; index++) {
+        json_t *indices = indices_in(&set->held[index], &sorted);
+        if (json_array_size(indices) > 0) {
+            json_t *body =
+                json_pack("{s:s, s:O}", "batch", set->held[index].batch, "indices", indices);
+            ok = send_about_batch(set, "/release", body, error);
+        }
+        json_decref(indices);
+    }
+
+    free(sorted.numbers);
+    leases_settle(set, points);
+    return ok;
+}
+
+bool leases_give_back_all(leases *set, failure *error) {
+    while (set->count > 0) {
+        json_t *body = json_pack("{s:s}", "batch", set->held[0].batch);
+        if (!send_about_batch(set, "/release", body, error))
+            return false;
+        forget(set, 0);
+    }
+    return true;
+}
+
+void leases_free(leases *set) {
+    while (set->count > 0)
+        forget(set, 0);
+
+    free(set->held);
+    set->held = NULL;
+    set->capacity = 0;
+}
