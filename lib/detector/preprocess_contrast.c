@@ -36,6 +36,7 @@ _Static_assert((int)FEATURES == (int)SCARP_CONTRAST_FEATURES, "the header gives 
 /* Differences below these shares of the magnitude and of the range are rounding error. */
 static const double MAGNITUDE_FLOOR = 0x1p-46, RANGE_FLOOR = 0x1p-30;
 static const double LEAST_RATIO = 0x1p-7, GREATEST_RATIO = 0x1p9;
+static const int32_t GREATEST_BITS = (127 + 9) << 23; /* of that ratio as a float */
 /* A region without values sinks by at least this share of the magnitude. */
 static const double LEAST_DROP = 0x1p-20;
 
@@ -344,16 +345,27 @@ static double rounding_floor(const double *row, int count) {
     return MAGNITUDE_FLOOR + RANGE_FLOOR * (high - low);
 }
 
+/* A quarter of rough_log2, in single precision, which vectorises on every processor. */
+static float squash(double ratio) {
+    float bounded = (float)(ratio + LEAST_RATIO);
+    int32_t bits;
+    memcpy(&bits, &bounded, sizeof bits);
+
+    bits = bits < GREATEST_BITS ? bits : GREATEST_BITS;
+    return (float)(bits - (127 << 23)) * 0x1p-25F;
+}
+
 static void write_features(const workspace *work, float *features, size_t stride) {
     for (size_t node = 0; node < (size_t)work->node_count; node++) {
         const double *ratios = work->ratios + node * FEATURES;
-        float *out = features + node * FEATURES * stride;
+        float own[FEATURES];
 
-        for (int k = 0; k < MISSING; k++)
-            out[k * stride] =
-                (float)(rough_log2(smaller(ratios[k] + LEAST_RATIO, GREATEST_RATIO)) / 4);
+        for (int k = 0; k < FEATURES; k++)
+            own[k] = squash(ratios[k]);
         for (int k = MISSING; k < FEATURES; k++)
-            out[k * stride] = (float)(2 * ratios[k]);
+            own[k] = (float)(2 * ratios[k]);
+        for (int k = 0; k < FEATURES; k++)
+            features[(node * FEATURES + k) * stride] = own[k];
     }
 }
 

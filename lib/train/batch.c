@@ -30,7 +30,6 @@ typedef struct {
     const scarp_dataset *dataset;
     scarp_set set;
     size_t first;
-    bool frozen;
 } pass;
 
 static bool alloc_workers(scarp_batch *batch) {
@@ -111,10 +110,10 @@ static void run_shard(void *context, int index) {
     worker *own = &work->batch->workers[index];
 
     int count = load_shard(work, own, work->first + (size_t)index * SCARP_SHARD);
-    scarp_shard_forward(own->shard, work->frozen);
+    scarp_shard_forward(own->shard, work->set != SCARP_TRAINING_SET);
     own->tally = scarp_shard_score(own->shard, count, work->batch->recipe);
     if (work->set == SCARP_TRAINING_SET)
-        scarp_shard_backward(own->shard, work->frozen);
+        scarp_shard_backward(own->shard);
 }
 
 static void run_pass(pass *work, scarp_tally *sum) {
@@ -150,8 +149,8 @@ VECTORISED static void average_results(scarp_batch *batch) {
 }
 
 const float *scarp_batch_learn(scarp_batch *batch, const scarp_dataset *dataset, uint64_t step,
-                               bool frozen, double *loss) {
-    pass work = {batch, dataset, SCARP_TRAINING_SET, step * batch->recipe->batch, frozen};
+                               double *loss) {
+    pass work = {batch, dataset, SCARP_TRAINING_SET, step * batch->recipe->batch};
     scarp_tally sum = {0};
     run_pass(&work, &sum);
     *loss += sum.loss;
@@ -162,7 +161,7 @@ const float *scarp_batch_learn(scarp_batch *batch, const scarp_dataset *dataset,
 
 scarp_train_scores scarp_batch_evaluate(scarp_batch *batch, const scarp_dataset *dataset,
                                         scarp_set set) {
-    pass work = {batch, dataset, set, 0, true};
+    pass work = {batch, dataset, set, 0};
     scarp_tally sum = {0};
     for (; work.first < scarp_dataset_size(dataset, set); work.first += batch->recipe->batch)
         run_pass(&work, &sum);

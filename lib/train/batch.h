@@ -15,7 +15,7 @@ void scarp_batch_free(scarp_batch *batch);
 /* Runs the training set's batch number `step` forward and back, and adds its summed loss to `loss`.
  * Returns the mean gradient and norm statistics, laid out as the model's state. */
 const float *scarp_batch_learn(scarp_batch *batch, const scarp_dataset *dataset, uint64_t step,
-                               bool frozen, double *loss);
+                               double *loss);
 
 /* Scores a whole set, with the norms as they are in inference. */
 scarp_train_scores scarp_batch_evaluate(scarp_batch *batch, const scarp_dataset *dataset,

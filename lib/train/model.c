@@ -91,8 +91,6 @@ static bool lay_out_sites(scarp_model *model, const scarp_recipe *recipe) {
         return true;
     }
 
-    for (size_t edge = 0; edge < edges; edge++)
-        model->network->edge_weights[edge] *= (float)recipe->coupling;
     group_nodes(model, recipe->symmetric);
     link_sites(model);
     return true;

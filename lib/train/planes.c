@@ -14,28 +14,31 @@ static float total(const float parts[SCARP_SHARD]) {
     return sum;
 }
 
-static void spread_to_site(const scarp_model *model, const float *restrict in, size_t site,
-                           float bias, float *restrict out) {
-    float sums[SCARP_SHARD];
-    for (int i = 0; i < SCARP_SHARD; i++)
-        sums[i] = in[site * SCARP_SHARD + i] + bias;
+/* Left to itself, the compiler vectorises across the links instead, at a fifth of the speed. */
+typedef float eight __attribute__((vector_size(8 * sizeof(float)), may_alias));
+enum { EIGHTS = SCARP_SHARD / 8 };
+
+static void spread_to_site(const scarp_model *model, const eight *in, size_t site, float bias,
+                           eight *out) {
+    eight sums[EIGHTS];
+    for (int i = 0; i < EIGHTS; i++)
+        sums[i] = in[site * EIGHTS + i] + bias;
 
     const scarp_link *end = model->links + model->link_start[site + 1];
-    for (const scarp_link *link = model->links + model->link_start[site]; link < end; link++) {
-        const float *neighbour = in + (size_t)link->site * SCARP_SHARD;
-        for (int i = 0; i < SCARP_SHARD; i++)
-            sums[i] += link->weight * neighbour[i];
-    }
+    for (const scarp_link *link = model->links + model->link_start[site]; link < end; link++)
+        for (int i = 0; i < EIGHTS; i++)
+            sums[i] += link->weight * in[link->site * EIGHTS + i];
 
-    for (int i = 0; i < SCARP_SHARD; i++)
-        out[site * SCARP_SHARD + i] = sums[i];
+    for (int i = 0; i < EIGHTS; i++)
+        out[site * EIGHTS + i] = sums[i];
 }
 
 VECTORISED void scarp_plane_spread(const scarp_model *model, const float *in, const float *bias,
                                    size_t bias_stride, float *out) {
     for (int group = 0; group < model->group_count; group++)
         for (int site = model->group_start[group]; site < model->group_start[group + 1]; site++)
-            spread_to_site(model, in, site, bias ? bias[group * bias_stride] : 0, out);
+            spread_to_site(model, (const eight *)in, site, bias ? bias[group * bias_stride] : 0,
+                           (eight *)out);
 }
 
 static float sum_sites(const float *plane, size_t first, size_t end) {

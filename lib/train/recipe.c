@@ -32,7 +32,6 @@ static const setting SETTINGS[] = {
     {FIELD(features), WHOLE, 15, 1, 64, {0}},
     {FIELD(blocks), WHOLE, -1, 0, 32, {0}},
     {FIELD(leaky_slope), REAL, 0.2, 0, 1, {0}},
-    {FIELD(coupling), REAL, 1, 0.001, 1, {0}},
     {FIELD(symmetric), WORD, .words = {"no", "yes"}},
     {FIELD(data), WORD, .words = {"paper", "fresh"}},
     {FIELD(seed), WHOLE, 1, 0, 2e9, {0}},
@@ -48,7 +47,6 @@ static const setting SETTINGS[] = {
     {FIELD(plateau_factor), REAL, 0.75, 0.01, 1, {0}},
     {FIELD(plateau_patience), WHOLE, 7, 1, 1e6, {0}},
     {FIELD(stop_patience), WHOLE, 35, 1, 1e6, {0}},
-    {FIELD(freeze_norms_after), WHOLE, 0, 0, 1e6, {0}},
     {FIELD(troubled_weight), REAL, 1.5, 0.001, 1000, {0}},
     {FIELD(untroubled_weight), REAL, 0.5, 0.001, 1000, {0}},
 };

@@ -13,13 +13,13 @@ enum { SCARP_SCHEDULE_PLATEAU, SCARP_SCHEDULE_LINEAR };
 struct scarp_recipe {
     int architecture, dimension, rule, level, preprocess;
     int features, blocks, symmetric;
-    double leaky_slope, coupling;
+    double leaky_slope;
 
     int data, seed;
     int functions, knots, depth;
     int epoch_samples, test_samples;
 
-    int epochs, batch, schedule, plateau_patience, stop_patience, freeze_norms_after;
+    int epochs, batch, schedule, plateau_patience, stop_patience;
     double learning_rate, plateau_factor, troubled_weight, untroubled_weight;
 };
 

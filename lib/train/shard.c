@@ -253,7 +253,7 @@ scarp_tally scarp_shard_score(scarp_shard *shard, int count, const scarp_recipe 
     return tally;
 }
 
-static void normalise_and_activate_back(scarp_shard *shard, int index, int output, bool frozen) {
+static void normalise_and_activate_back(scarp_shard *shard, int index, int output) {
     const scarp_model *model = shard->model;
     const scarp_model_layer *layer = &model->layers[index];
     size_t start = output * plane_size(model);
@@ -268,11 +268,9 @@ static void normalise_and_activate_back(scarp_shard *shard, int index, int outpu
     shard->result[layer->scale + output] = centred * inverse;
 
     scarp_norm_derivative norm = {.gain = model->state[layer->scale + output] * inverse};
-    if (!frozen) {
-        float count = (float)plane_size(model);
-        norm.tilt = -norm.gain * inverse * inverse * centred / count;
-        norm.offset = -norm.gain * plain / count - norm.tilt * mean;
-    }
+    float count = (float)plane_size(model);
+    norm.tilt = -norm.gain * inverse * inverse * centred / count;
+    norm.offset = -norm.gain * plain / count - norm.tilt * mean;
 
     const float *skip = closes_block(model, index + 2) ? shard->skip + start : NULL;
     scarp_plane_back(gradient, activation, skip, model->site_count, norm,
@@ -281,7 +279,7 @@ static void normalise_and_activate_back(scarp_shard *shard, int index, int outpu
         memcpy(shard->skip + start, gradient, plane_size(model) * sizeof(float));
 }
 
-void scarp_shard_backward(scarp_shard *shard, bool frozen) {
+void scarp_shard_backward(scarp_shard *shard) {
     const scarp_model *model = shard->model;
 
     for (int index = model->layer_count - 1; index >= 0; index--) {
@@ -290,7 +288,7 @@ void scarp_shard_backward(scarp_shard *shard, bool frozen) {
         for (int output = 0; output < layer->outputs; output++) {
             size_t start = output * plane_size(model);
             if (index < model->layer_count - 1)
-                normalise_and_activate_back(shard, index, output, frozen);
+                normalise_and_activate_back(shard, index, output);
 
             scarp_plane_group_sums(model, shard->gradient + start,
                                    shard->result + layer->bias + output, layer->outputs);

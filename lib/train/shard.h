@@ -35,6 +35,7 @@ void scarp_shard_forward(scarp_shard *shard, bool frozen);
 float scarp_shard_probability(const scarp_shard *shard, int sample, int node);
 /* Scores the first `count` samples, and leaves the loss's gradient for the backward pass. */
 scarp_tally scarp_shard_score(scarp_shard *shard, int count, const scarp_recipe *recipe);
-void scarp_shard_backward(scarp_shard *shard, bool frozen);
+/* After a forward pass that was not frozen, and the score. */
+void scarp_shard_backward(scarp_shard *shard);
 
 #endif

@@ -107,12 +107,10 @@ static scarp_status save_checkpoint(run *state, scarp_error *error) {
 static scarp_train_progress take_step(run *state) {
     const scarp_recipe *recipe = state->recipe;
     scarp_standing *standing = &state->optimiser.standing;
-    uint64_t freeze_after = recipe->freeze_norms_after;
-    bool frozen = freeze_after > 0 && standing->epoch >= freeze_after;
 
     double rate = scarp_learning_rate(standing, recipe, state->steps);
-    const float *gradient = scarp_batch_learn(state->batch, state->dataset, standing->step++,
-                                              frozen, &standing->epoch_loss);
+    const float *gradient =
+        scarp_batch_learn(state->batch, state->dataset, standing->step++, &standing->epoch_loss);
     scarp_optimiser_update(&state->optimiser, state->model, gradient, rate);
 
     scarp_train_progress progress = {
