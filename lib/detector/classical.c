@@ -11,6 +11,7 @@
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MAX_ORDER = 4 };
 
@@ -30,7 +31,7 @@ typedef struct {
 typedef struct {
     scarp_grid *grid;
     int line_count;
-    line *lines; /* those through the centre, which are the finest, come first */
+    line *lines; /* first those through the centre, by axis */
     int *line_nodes;
 } classical;
 
@@ -56,32 +57,28 @@ static int sort_known(double *numbers, int count) {
     return known;
 }
 
-static trend measure_trend(const double *differences, int count, double *sorted) {
-    trend usual = {0, 0};
-
-    for (int i = 0; i < count; i++)
-        sorted[i] = differences[i];
-    int known = sort_known(sorted, count);
-    if (known > 1) {
-        double low = sorted[(known - 1) / 2], high = sorted[known / 2];
-        usual.slope = fabs(low) < fabs(high) ? low : high;
-    }
-
-    /* A jump spoils two second differences, so take a low quantile. With fewer than three, all
-     * may be spoilt, and the slope stands in. */
-    for (int i = 0; i + 1 < count; i++)
-        sorted[i] = fabs(differences[i + 1] - differences[i]);
-    known = sort_known(sorted, count - 1);
-    usual.bend = known >= 3 ? sorted[(known - 1) / 3] : fabs(usual.slope);
-    return usual;
-}
-
+/* The estimate nearer to zero, or zero if their signs differ. A NaN estimate is ignored. */
 static double minmod(double so_far, double estimate) {
     if (isnan(so_far) || isnan(estimate))
         return so_far;
     if ((so_far > 0) != (estimate > 0))
         return 0;
     return fabs(estimate) < fabs(so_far) ? estimate : so_far;
+}
+
+static trend measure_trend(const double *differences, int count, double *sorted) {
+    memcpy(sorted, differences, count * sizeof *sorted);
+    int known = sort_known(sorted, count);
+    double low = known > 1 ? sorted[(known - 1) / 2] : 0, high = known > 1 ? sorted[known / 2] : 0;
+
+    for (int i = 0; i + 1 < count; i++)
+        sorted[i] = fabs(differences[i + 1] - differences[i]);
+    known = sort_known(sorted, count - 1);
+
+    /* A jump spoils two second differences, so take a low quantile. With fewer than three, all
+     * may be spoilt, and a first difference stands in. */
+    return (trend){minmod(low, high),
+                   known >= 3 ? sorted[(known - 1) / 3] : fmin(fabs(low), fabs(high))};
 }
 
 /* The formula of one order for the jump in `edge`, on the stencil that starts nearest to `first`.
@@ -125,24 +122,54 @@ static void mark_edge(const int *ends, double significance, float *probabilities
     }
 }
 
-/* Short lines say little by themselves, so each line starts from the trend of the finest line along
- * its axis. Returns the line's own trend. */
-static trend scan_line(const line *scanned, const double *values, trend finest, double *scratch,
+/* `expected` is the trend that other lines suggest, per step of the grid. Returns this line's, less
+ * the expected slope. */
+static trend scan_line(const line *scanned, const double *values, trend expected, double *scratch,
                        float *probabilities) {
     int count = scanned->edge_count;
-    double length = scanned->edge_length, *differences = scratch;
+    double length = scanned->edge_length, *differences = scratch, *jumps = scratch + count;
     for (int i = 0; i < count; i++)
         differences[i] =
-            values[scanned->nodes[i + 1]] - values[scanned->nodes[i]] - finest.slope * length;
+            values[scanned->nodes[i + 1]] - values[scanned->nodes[i]] - expected.slope * length;
 
-    trend own = measure_trend(differences, count, scratch + count);
-    double explained = EVEN_ODDS * (fmax(own.bend, finest.bend * length * length) + ROUNDING);
+    trend own = measure_trend(differences, count, jumps);
+    for (int edge = 0; edge < count; edge++)
+        jumps[edge] = fabs(estimate_jump(differences, count, edge, own.slope));
 
+    double explained = fmax(own.bend, expected.bend * length * length) + ROUNDING;
     for (int edge = 0; edge < count; edge++) {
-        double jump = estimate_jump(differences, count, edge, own.slope);
-        mark_edge(scanned->nodes + edge, fabs(jump) / explained, probabilities);
+        /* All the stencils of an end edge hold its neighbour, and echo any jump there. */
+        double echo = edge == 0 ? jumps[1] : edge == count - 1 ? jumps[count - 2] : 0;
+        mark_edge(scanned->nodes + edge, jumps[edge] / (EVEN_ODDS * fmax(explained, echo)),
+                  probabilities);
     }
-    return own;
+    return (trend){own.slope / length, own.bend / (length * length)};
+}
+
+/* Each line starts from the trend of the one through the centre. A line of two edges cannot tell a
+ * bend from a jump, so it expects the sharpest bend of the longer lines along its axis. */
+static void scan_lines(const classical *detector, const double *values, double *scratch,
+                       float *probabilities) {
+    int dimension = scarp_grid_dimension(detector->grid);
+    const line *others = detector->lines + dimension, *end = detector->lines + detector->line_count;
+    trend central[SCARP_MAX_DIMENSION] = {{0, 0}}, sharpest[SCARP_MAX_DIMENSION];
+
+    for (int axis = 0; axis < dimension; axis++)
+        central[axis] =
+            scan_line(&detector->lines[axis], values, (trend){0, 0}, scratch, probabilities);
+    memcpy(sharpest, central, sizeof central);
+
+    for (const line *next = others; next < end; next++) {
+        if (next->edge_count > 2) {
+            trend own = scan_line(next, values, central[next->axis], scratch, probabilities);
+            sharpest[next->axis].bend = fmax(sharpest[next->axis].bend, own.bend);
+        }
+    }
+
+    for (const line *next = others; next < end; next++) {
+        if (next->edge_count == 2)
+            scan_line(next, values, sharpest[next->axis], scratch, probabilities);
+    }
 }
 
 /* Scales a row into [-1, 1], where no difference overflows. */
@@ -169,13 +196,7 @@ static void detect(const void *state, scarp_rows block, void *scratch) {
             probabilities[node] = 0;
 
         scale_row(block.values + row * nodes, nodes, values);
-        trend finest[SCARP_MAX_DIMENSION] = {{0, 0}};
-        for (int i = 0; i < detector->line_count; i++) {
-            const line *next = &detector->lines[i];
-            trend own = scan_line(next, values, finest[next->axis], values + nodes, probabilities);
-            if (i < scarp_grid_dimension(detector->grid))
-                finest[next->axis] = own;
-        }
+        scan_lines(detector, values, values + nodes, probabilities);
     }
 }
 

@@ -19,7 +19,13 @@ enum { LANES = VECTORS * VECTOR_BYTES / sizeof(float) };
 
 /* Inlining makes `width` a constant, so that the sums of a tile unroll into registers. */
 #define INLINE static inline __attribute__((always_inline)) TARGET
+#if defined(SCARP_KEEP_LOOPS)
+#define UNROLL
+#elif defined(__clang__)
+#define UNROLL _Pragma("clang loop unroll(full)")
+#else
 #define UNROLL _Pragma("GCC unroll 32")
+#endif
 
 /* What a sweep does with a layer's sums. */
 typedef enum {
