@@ -1,0 +1,79 @@
+#include "jobs/job.h"
+#include "util/log.h"
+#include "util/text.h"
+
+/* The library checks the spec. Its defaults are stored, so that later ones cannot change a job. */
+static bool complete_spec(struct jobs *jobs, struct job_record *job, const struct buffer *boxes,
+                          const struct model *model, struct fault *fault) {
+    gate_enter(jobs->setup.gate);
+    scarp_search *search = search_for(job, boxes, model, 1, fault);
+    gate_leave(jobs->setup.gate);
+    if (!search)
+        return false;
+
+    const scarp_search_spec *full = scarp_search_get_spec(search);
+    job->spec.threshold = full->threshold;
+    job->spec.tolerance = full->tolerance;
+    job->spec.min_jump = full->min_jump;
+    job->spec.explore = full->explore;
+    job->budget_is_default = job->budget == 0;
+    job->budget = full->budget;
+    TEXT_COPY(job->model, model->sha256);
+
+    scarp_search_free(search);
+    return true;
+}
+
+/* Under one lock, so that two clients that resume the same search get the same job. */
+static bool find_or_add(struct jobs *jobs, struct job_record *job, const struct buffer *boxes,
+                        const struct model *model, bool resume, bool *created,
+                        struct fault *fault) {
+    const struct jobs_setup *setup = &jobs->setup;
+    pthread_mutex_lock(&jobs->creation_lock);
+
+    bool ok = !resume || store_find_twin(setup->store, job, boxes, job->id, fault);
+    *created = !*job->id;
+    if (ok && *created)
+        ok = crypto_new_id('j', job->id, fault) &&
+             store_add_job(setup->store, job, boxes, &model->file, setup->max_jobs, fault);
+
+    pthread_mutex_unlock(&jobs->creation_lock);
+    return ok;
+}
+
+static bool start(struct jobs *jobs, struct job_record *record, struct fault *fault) {
+    log_line("job %s: created, with %s in %zu dimensions", record->id, record->spec.detector,
+             record->spec.dimension);
+
+    struct job *job = job_open(jobs, record->id, fault);
+    if (!job)
+        return false;
+
+    if (job->record.progress.state == JOB_RUNNING)
+        job_settle_or_log(job);
+    *record = job->record;
+    job_close(job);
+    return true;
+}
+
+bool jobs_create(struct jobs *jobs, struct job_record *job, const struct buffer *boxes, bool resume,
+                 bool *created, struct fault *fault) {
+    catalog_complete_name(jobs->setup.catalog, &job->spec);
+    struct model *model = catalog_get(jobs->setup.catalog, job->spec.detector, fault);
+
+    bool ok = model && complete_spec(jobs, job, boxes, model, fault) &&
+              find_or_add(jobs, job, boxes, model, resume, created, fault);
+    model_release(model);
+    if (!ok)
+        return false;
+    if (*created)
+        return start(jobs, job, fault);
+
+    char id[ID_SIZE];
+    TEXT_COPY(id, job->id);
+    struct job_change change = {.budget = job->budget,
+                                .only_raise = true,
+                                .budget_is_default = job->budget_is_default,
+                                .uncancel = true};
+    return jobs_change(jobs, id, &change, job, fault);
+}

@@ -1,0 +1,70 @@
+/* Changing a function's evaluations from outside any job. */
+#include <math.h>
+
+#include "jobs/job.h"
+
+/* Leaves in `fresh` the offered points that the ledger lacks. */
+static bool pick_unknown(const struct ledger *ledger, const struct offer *offer,
+                         struct point_table *fresh, struct tally *tally, struct fault *fault) {
+    if (!point_table_reserve(fresh, offer->count))
+        return fail_memory(fault);
+
+    for (size_t i = 0; i < offer->count; i++) {
+        const double *point = offer->points + i * offer->dimension;
+        const double *known = point_table_find(&ledger->values, point);
+        double value = isfinite(offer->values[i]) ? offer->values[i] : NAN;
+
+        if (known)
+            tally_known(tally, point, offer->dimension, *known, value);
+        else
+            tally_distinct(tally, fresh, point, value);
+    }
+    return true;
+}
+
+bool jobs_import(struct jobs *jobs, const char *function, const struct offer *offer,
+                 struct tally *tally, struct fault *fault) {
+    struct store *store = jobs->setup.store;
+    struct ledger *ledger = ledger_acquire(&jobs->shelf, function, offer->dimension, fault);
+    if (!ledger)
+        return false;
+
+    struct point_table fresh = {.dimension = offer->dimension};
+    pthread_mutex_lock(&ledger->lock);
+    bool ok = ledger_load_values(ledger, store, fault) &&
+              pick_unknown(ledger, offer, &fresh, tally, fault) &&
+              ledger_reserve(ledger, fresh.count, fault) &&
+              store_import_rows(store, function, offer->dimension, buffer_doubles(&fresh.rows),
+                                fresh.count, fault);
+
+    if (ok) {
+        ledger_add(ledger, buffer_doubles(&fresh.rows), fresh.count);
+        pthread_cond_broadcast(&ledger->changed);
+        tally->accepted = fresh.count;
+    }
+    pthread_mutex_unlock(&ledger->lock);
+
+    ledger_release(ledger);
+    point_table_clear(&fresh);
+    jobs->has_freed_memory = true;
+    return ok;
+}
+
+bool jobs_purge(struct jobs *jobs, const char *name, struct fault *fault) {
+    struct function_record function;
+    if (!store_get_function(jobs->setup.store, name, &function, fault))
+        return false;
+
+    struct ledger *ledger = ledger_acquire(&jobs->shelf, name, function.dimension, fault);
+    if (!ledger)
+        return false;
+
+    pthread_mutex_lock(&ledger->lock);
+    bool ok = store_purge_function(jobs->setup.store, name, fault);
+    if (ok)
+        ledger_forget_values(ledger);
+    pthread_mutex_unlock(&ledger->lock);
+
+    ledger_release(ledger);
+    return ok;
+}

@@ -1,0 +1,101 @@
+/* Reading, changing and deleting a job. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "jobs/job.h"
+#include "util/log.h"
+#include "util/text.h"
+
+/* It reads the store, so that a job's progress can be watched while the job is busy. */
+bool jobs_get(struct jobs *jobs, const char *id, struct job_record *record, struct fault *fault) {
+    if (!store_get_job(jobs->setup.store, id, record, fault))
+        return false;
+
+    /* A crash may have come between a round's last tell and what follows from it. */
+    const struct job_progress *progress = &record->progress;
+    bool is_due = progress->pending == 0 || progress->evaluations >= record->budget;
+    struct job *job = progress->state == JOB_RUNNING && is_due ? job_try_open(jobs, id) : NULL;
+
+    if (job) {
+        if (job->record.progress.state == JOB_RUNNING)
+            job_settle_or_log(job);
+        *record = job->record;
+        job_close(job);
+    }
+    return true;
+}
+
+static enum job_state next_state(const struct job_record *job, const struct job_change *change) {
+    enum job_state state = job->progress.state;
+    if (state == JOB_DONE)
+        return JOB_DONE;
+    if (change->cancel)
+        return JOB_CANCELLED;
+    if (state == JOB_CANCELLED)
+        return change->uncancel ? JOB_RUNNING : JOB_CANCELLED;
+    return job->budget > job->progress.evaluations ? JOB_RUNNING : state;
+}
+
+static bool apply_change(struct job *job, const struct job_change *change, struct fault *fault) {
+    const struct job_record *before = &job->record;
+    struct job_record after = *before;
+
+    if (change->name)
+        TEXT_COPY(after.name, change->name);
+    if (change->budget > (change->only_raise ? before->budget : 0)) {
+        after.budget = change->budget;
+        after.budget_is_default = change->budget_is_default;
+    }
+    if (after.budget < after.progress.evaluations)
+        return fail(fault, FAULT_INVALID_FIELD,
+                    "budget is %" PRIu64 ", but the job has had %" PRIu64 " evaluations already; "
+                    "give the total that it may reach",
+                    after.budget, after.progress.evaluations);
+    after.progress.state = next_state(&after, change);
+
+    if (after.budget == before->budget && after.progress.state == before->progress.state &&
+        strcmp(after.name, before->name) == 0)
+        return true;
+    if (!store_update_job(job->jobs->setup.store, &after, NULL, fault))
+        return false;
+
+    job->record = after;
+    if (after.progress.state == JOB_CANCELLED) {
+        job_unload(job);
+    } else if (job->work) {
+        job->work->scan.payable_end = 0;
+        pthread_cond_broadcast(&job->work->ledger->changed);
+    }
+    return true;
+}
+
+bool jobs_change(struct jobs *jobs, const char *id, const struct job_change *change,
+                 struct job_record *record, struct fault *fault) {
+    struct job *job = job_open(jobs, id, fault);
+    if (!job)
+        return false;
+
+    bool ok = apply_change(job, change, fault);
+    if (ok && job->record.progress.state == JOB_RUNNING && (change->budget || change->uncancel))
+        job_settle_or_log(job);
+
+    *record = job->record;
+    job_close(job);
+    return ok;
+}
+
+bool jobs_delete(struct jobs *jobs, const char *id, struct fault *fault) {
+    struct job *job = job_open(jobs, id, fault);
+    if (!job)
+        return false;
+
+    bool ok = store_delete_job(jobs->setup.store, &job->record, fault);
+    if (ok) {
+        log_line("job %s: deleted", job->id);
+        job_unload(job);
+        job->has_record = false;
+    }
+
+    job_close(job);
+    return ok;
+}

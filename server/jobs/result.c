@@ -1,0 +1,64 @@
+#include "jobs/job.h"
+
+/* How many rows the page has. */
+static uint64_t page_length(const struct page *page) {
+    uint64_t left = page->total > page->offset ? page->total - page->offset : 0;
+    return left < page->limit ? left : page->limit;
+}
+
+static void add_row(struct buffer *rows, const scarp_result *result, size_t i, bool with_bracket) {
+    size_t dimension = (size_t)result->dimension, point_size = dimension * sizeof(double);
+    buffer_add(rows, result->points + i * dimension, point_size);
+
+    if (with_bracket) {
+        buffer_add(rows, result->jumps + i, sizeof(double));
+        buffer_add(rows, result->brackets + 2 * i * dimension, 2 * point_size);
+        buffer_add(rows, result->bracket_values + 2 * i, 2 * sizeof(double));
+    }
+}
+
+bool job_result_rows(const struct job *job, struct page *page, struct fault *fault) {
+    scarp_error error;
+    scarp_result *result = scarp_search_result(job->work->search, &error);
+    if (!result) {
+        fault_from_library(fault, &error);
+        return false;
+    }
+
+    const struct job_spec *spec = &job->record.spec;
+    page->total = result->count;
+    uint64_t length = page_length(page);
+
+    buffer_reserve(&page->rows, length * job_result_width(spec) * sizeof(double));
+    for (uint64_t i = 0; i < length; i++)
+        add_row(&page->rows, result, page->offset + i, spec->strategy == SCARP_TRACE);
+
+    scarp_result_free(result);
+    return !page->rows.failed || fail_memory(fault);
+}
+
+static bool read_result(struct job *job, struct page *page, struct fault *fault) {
+    /* What has been found can be read even while the disk is too full to note any progress. */
+    if (!job_has_stored_result(&job->record) && !job_settle(job, fault) &&
+        (fault->code != FAULT_DISK_FULL || !job->work))
+        return false;
+
+    if (!job_has_stored_result(&job->record))
+        return job_result_rows(job, page, fault);
+
+    page->total = job->record.progress.points;
+    return store_read_result(job->jobs->setup.store, &job->record, page->offset, page_length(page),
+                             &page->rows, fault);
+}
+
+bool jobs_result(struct jobs *jobs, const char *id, struct page *page, struct job_record *record,
+                 struct fault *fault) {
+    struct job *job = job_open(jobs, id, fault);
+    if (!job)
+        return false;
+
+    bool ok = read_result(job, page, fault);
+    *record = job->record;
+    job_close(job);
+    return ok;
+}

@@ -1,0 +1,241 @@
+#include "json/reader.h"
+
+#include <ctype.h>
+#include <jansson.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "util/limits.h"
+
+#define NO_INDEX SIZE_MAX
+
+char reader_peek(struct reader *reader) {
+    while (*reader->at == ' ' || *reader->at == '\n' || *reader->at == '\r' || *reader->at == '\t')
+        reader->at++;
+    return *reader->at;
+}
+
+bool reader_at_end(struct reader *reader) {
+    reader_peek(reader);
+    return reader->at == reader->end;
+}
+
+bool reader_take(struct reader *reader, char symbol) {
+    if (reader_peek(reader) != symbol)
+        return false;
+
+    reader->at++;
+    return true;
+}
+
+bool reader_take_word(struct reader *reader, const char *word) {
+    size_t length = strlen(word);
+    reader_peek(reader);
+    if (strncasecmp(reader->at, word, length) != 0 || isalnum((unsigned char)reader->at[length]))
+        return false;
+
+    reader->at += length;
+    return true;
+}
+
+bool reader_expect(struct reader *reader, char symbol, const char *expected) {
+    return reader_take(reader, symbol) || reader_fail_syntax(reader, expected);
+}
+
+bool reader_fail_syntax(struct reader *reader, const char *expected) {
+    if (reader_at_end(reader))
+        return fail(reader->fault, FAULT_INVALID_JSON,
+                    "the JSON ends where %s should come; send the whole body", expected);
+
+    size_t line = 1;
+    const char *line_start = reader->start;
+    for (const char *at = reader->start; at < reader->at; at++) {
+        if (*at == '\n') {
+            line++;
+            line_start = at + 1;
+        }
+    }
+
+    return fail(reader->fault, FAULT_INVALID_JSON,
+                "invalid JSON at line %zu, column %td: expected %s, found '%.20s'", line,
+                reader->at - line_start + 1, expected, reader->at);
+}
+
+bool reader_fail_type(struct reader *reader, const char *name, const char *expected) {
+    char first = reader_peek(reader);
+    if (first == '[')
+        return fail(reader->fault, FAULT_INVALID_FIELD,
+                    "%s must be %s, but is an array: it is nested too deeply", name, expected);
+    if (first == '{')
+        return fail(reader->fault, FAULT_INVALID_FIELD, "%s must be %s, but is an object", name,
+                    expected);
+
+    size_t length = strcspn(reader->at, ",]}\r\n");
+    if (length == 0)
+        return reader_fail_syntax(reader, expected);
+    return fail(reader->fault, FAULT_INVALID_FIELD, "%s must be %s, but is %.*s", name, expected,
+                length < 40 ? (int)length : 40, reader->at);
+}
+
+static const char *skip_digits(const char *at) {
+    while (*at >= '0' && *at <= '9')
+        at++;
+    return at;
+}
+
+/* Where a JSON number that starts at `at` ends, or NULL. strtod alone would take hexadecimal. */
+static const char *number_end(const char *at) {
+    const char *digits = at + (*at == '-');
+    at = skip_digits(digits);
+    if (at == digits || (*digits == '0' && at - digits > 1))
+        return NULL;
+
+    if (*at == '.') {
+        digits = at + 1;
+        at = skip_digits(digits);
+    }
+    if (at != digits && (*at == 'e' || *at == 'E')) {
+        digits = at + 1 + (at[1] == '+' || at[1] == '-');
+        at = skip_digits(digits);
+    }
+    return at == digits || isalpha((unsigned char)*at) ? NULL : at;
+}
+
+/* Bare as from Python, or quoted as from R. */
+static bool take_no_value(struct reader *reader) {
+    static const char *const words[] = {"nan", "na", "infinity", "inf"};
+    if (reader_take_word(reader, "null"))
+        return true;
+
+    const char *before = reader->at;
+    bool quoted = *before == '"';
+    const char *sign = before + quoted;
+
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
+        reader->at = sign + (*sign == '-' || *sign == '+');
+        if (reader_take_word(reader, words[i]) && (!quoted || reader_take(reader, '"')))
+            return true;
+    }
+
+    reader->at = before;
+    return false;
+}
+
+bool reader_take_number(struct reader *reader, double *number) {
+    reader_peek(reader);
+    const char *end = number_end(reader->at);
+    if (!end) {
+        *number = NAN;
+        return take_no_value(reader);
+    }
+
+    double parsed = strtod(reader->at, NULL);
+    *number = isfinite(parsed) ? parsed : NAN;
+    reader->at = end;
+    return true;
+}
+
+static bool fail_too_long(struct reader *reader, const char *name, size_t size) {
+    return fail(reader->fault, FAULT_INVALID_FIELD, "%s is too long: the limit is %zu bytes", name,
+                size - 1);
+}
+
+bool reader_string(struct reader *reader, const char *name, char *target, size_t size) {
+    if (reader_peek(reader) != '"')
+        return reader_fail_type(reader, name, "a string");
+
+    const char *close = reader->at + 1;
+    while (close < reader->end && *close != '"')
+        close += *close == '\\' && close + 1 < reader->end ? 2 : 1;
+    if (close == reader->end)
+        return reader_fail_syntax(reader, "a string with a closing quote");
+
+    size_t length = (size_t)(close + 1 - reader->at);
+    if (length > size * strlen("\\u0000"))
+        return fail_too_long(reader, name, size);
+
+    json_t *string = json_loadb(reader->at, length, JSON_DECODE_ANY, NULL);
+    if (!string)
+        return reader_fail_syntax(reader, "a string in UTF-8, with valid escapes and no NUL");
+
+    bool fits = json_string_length(string) < size;
+    if (fits)
+        memcpy(target, json_string_value(string), json_string_length(string) + 1);
+    json_decref(string);
+
+    reader->at += length;
+    return fits || fail_too_long(reader, name, size);
+}
+
+static bool fail_element(struct reader *reader, const char *name, size_t row, size_t column) {
+    char place[160];
+    if (row == NO_INDEX)
+        snprintf(place, sizeof place, "%s", name);
+    else if (column == NO_INDEX)
+        snprintf(place, sizeof place, "%s[%zu]", name, row);
+    else
+        snprintf(place, sizeof place, "%s[%zu][%zu]", name, row, column);
+
+    return reader_fail_type(reader, place, "a number");
+}
+
+/* R wraps each scalar of a list as [x]. */
+static bool read_element(struct reader *reader, const char *name, size_t row, size_t column,
+                         struct numbers *numbers) {
+    double number;
+    struct reader before = *reader;
+    bool wrapped = reader_take(reader, '[');
+    if (!reader_take_number(reader, &number) || (wrapped && !reader_take(reader, ']')))
+        return fail_element(&before, name, row, column);
+
+    if (numbers->count == MAX_NUMBERS)
+        return fail(reader->fault, FAULT_TOO_LARGE,
+                    "%s holds more than the limit of %zu numbers; send them in several requests",
+                    name, MAX_NUMBERS);
+
+    buffer_add(&numbers->buffer, &number, sizeof number);
+    numbers->count++;
+    return !numbers->buffer.failed || fail_memory(reader->fault);
+}
+
+static bool read_row(struct reader *reader, const char *name, struct numbers *numbers) {
+    if (!reader_take(reader, '['))
+        return read_element(reader, name, numbers->rows, NO_INDEX, numbers);
+
+    size_t column = 0;
+    do {
+        if (!read_element(reader, name, numbers->rows, column++, numbers))
+            return false;
+    } while (reader_take(reader, ','));
+
+    return reader_expect(reader, ']', "',' or ']'");
+}
+
+bool reader_numbers(struct reader *reader, const char *name, struct numbers *numbers) {
+    if (!reader_take(reader, '[')) {
+        numbers->rows = numbers->columns = 1;
+        return read_element(reader, name, NO_INDEX, NO_INDEX, numbers);
+    }
+    if (reader_take(reader, ']'))
+        return true;
+
+    do {
+        size_t before = numbers->count;
+        if (!read_row(reader, name, numbers))
+            return false;
+
+        size_t columns = numbers->count - before;
+        if (numbers->rows > 0 && columns != numbers->columns)
+            return fail(reader->fault, FAULT_WRONG_COUNT,
+                        "%s[%zu] has %zu numbers, but %s[0] has %zu; make the rows equally long",
+                        name, numbers->rows, columns, name, numbers->columns);
+
+        numbers->columns = columns;
+        numbers->rows++;
+    } while (reader_take(reader, ','));
+
+    return reader_expect(reader, ']', "',' or ']'");
+}

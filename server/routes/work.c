@@ -1,0 +1,211 @@
+/* What workers call: ask, tell, extend and release. */
+#include <inttypes.h>
+#include <math.h>
+
+#include "routes/routes.h"
+#include "json/writer.h"
+
+enum { BATCH_TEXT_SIZE = 256 };
+
+static struct field lease_field(double *seconds) {
+    return (struct field){"lease_seconds", FIELD_REAL, seconds, .positive = true};
+}
+
+static void reply_batch(struct reply *reply, const struct request *request,
+                        struct batch_record *batch, const struct job_record *job) {
+    const char *state = job_state_names[job->progress.state];
+
+    if (request_accepts_binary(request)) {
+        reply->type = BINARY_TYPE;
+        reply->body = batch->points;
+        batch->points = (struct buffer){0};
+
+        reply_header(reply, "Scarp-State", "%s", state);
+        if (batch->count > 0)
+            reply_header(reply, "Scarp-Batch", "%s", batch->id);
+        return;
+    }
+
+    write_json_open(&reply->body, json_pack("{s:s, s:s, s:f}", "state", state, "batch", batch->id,
+                                            "lease_seconds", batch->seconds));
+    buffer_add_text(&reply->body, ", \"points\": ");
+    write_matrix(&reply->body, buffer_doubles(&batch->points), batch->count, job->spec.dimension);
+    buffer_add_text(&reply->body, "}\n");
+}
+
+bool post_ask(struct request *request, struct reply *reply, struct fault *fault) {
+    struct ask ask = {.max_points = DEFAULT_BATCH_POINTS,
+                      .is_abandoned = request_is_abandoned,
+                      .context = request};
+    struct field fields[] = {{"max_points", FIELD_COUNT, &ask.max_points, .least = 1},
+                             lease_field(&ask.lease_seconds),
+                             {"wait_seconds", FIELD_REAL, .to = &ask.wait_seconds},
+                             {0}};
+    if (!request_read(request, fields, fault))
+        return false;
+
+    ask.max_points = ask.max_points < MAX_BATCH_POINTS ? ask.max_points : MAX_BATCH_POINTS;
+    ask.lease_seconds = fmin(ask.lease_seconds, MAX_LEASE_SECONDS);
+    ask.wait_seconds = fmin(ask.wait_seconds, MAX_WAIT_SECONDS);
+
+    struct job_record job;
+    struct batch_record batch = {0};
+    bool ok = jobs_ask(request->service->jobs, request->name, &ask, &batch, &job, fault);
+    if (ok)
+        reply_batch(reply, request, &batch, &job);
+
+    batch_record_free(&batch);
+    return ok;
+}
+
+bool offer_from_numbers(const struct numbers *points, const struct numbers *values,
+                        struct offer *offer, struct fault *fault) {
+    bool is_one_flat_point = points->columns == 1 && values->count == 1;
+    *offer = (struct offer){.points = buffer_doubles(&points->buffer),
+                            .values = buffer_doubles(&values->buffer),
+                            .count = values->count,
+                            .dimension = is_one_flat_point ? points->count : points->columns};
+
+    return is_one_flat_point || points->rows == values->count ||
+           fail(fault, FAULT_WRONG_COUNT,
+                "values has %zu entries, but points has %zu; nothing was stored", values->count,
+                points->rows);
+}
+
+static void write_warning(struct buffer *out, const struct tally *tally, size_t dimension) {
+    if (tally->conflicts > 0) {
+        buffer_printf(out, "%" PRIu64 " of the values contradict stored ones, which were kept: at ",
+                      tally->conflicts);
+        write_doubles(out, tally->first_conflict.point, dimension);
+        buffer_add_text(out, " the stored value is ");
+        write_double(out, tally->first_conflict.kept, "null");
+        buffer_add_text(out, ", not ");
+        write_double(out, tally->first_conflict.refused, "null");
+        buffer_add_text(out, ". If the function has changed, give it a new name.");
+    }
+
+    if (tally->ignored > 0)
+        buffer_printf(out,
+                      "%s%" PRIu64 " of the points are not ones that the job has asked for, and "
+                      "were ignored. Coordinates must match in every digit.",
+                      out->size > 0 ? " " : "", tally->ignored);
+}
+
+json_t *with_tally(json_t *object, const struct tally *tally, size_t dimension) {
+    struct buffer warning = {0};
+    write_warning(&warning, tally, dimension);
+
+    json_t *added = json_pack("{s:{s:I, s:I, s:I, s:I}, s:s*}", "told",  //
+                              "accepted", (json_int_t)tally->accepted,   //
+                              "repeated", (json_int_t)tally->repeated,   //
+                              "conflicts", (json_int_t)tally->conflicts, //
+                              "ignored", (json_int_t)tally->ignored,     //
+                              "warning", warning.data);
+    buffer_free(&warning);
+
+    if (json_object_update_new(object, added) != 0) {
+        json_decref(object);
+        return NULL;
+    }
+    return object;
+}
+
+static bool tell(struct request *request, const struct selection *selection,
+                 const struct offer *offer, struct reply *reply, struct fault *fault) {
+    struct job_record job;
+    struct tally tally = {0};
+    return jobs_tell(request->service->jobs, request->name, selection, offer, &tally, &job,
+                     fault) &&
+           reply_json(reply,
+                      with_tally(job_to_json(request->service, &job), &tally, job.spec.dimension));
+}
+
+static bool tell_binary(struct request *request, struct reply *reply, struct fault *fault) {
+    char batch[BATCH_TEXT_SIZE];
+    struct field fields[] = {{"batch", FIELD_TEXT, batch, .required = true, .size = sizeof batch},
+                             {0}};
+    struct offer offer = {.values = buffer_doubles(&request->body)};
+
+    return request_read_query(request, fields, fault) &&
+           request_binary_rows(request, 1, &offer.count, fault) &&
+           tell(request, &(struct selection){.batch = batch}, &offer, reply, fault);
+}
+
+static struct selection select_from(const char *batch, const struct numbers *indices,
+                                    const struct field *fields) {
+    return (struct selection){batch, fields_given(fields, "indices"),
+                              buffer_doubles(&indices->buffer), indices->count};
+}
+
+static bool check_tell_form(const struct selection *selection, bool has_points,
+                            struct fault *fault) {
+    if (has_points && (*selection->batch || selection->has_indices))
+        return fail(fault, FAULT_INVALID_FIELD,
+                    "points does not go with batch or indices; say in one way which points the "
+                    "values belong to");
+    return has_points || *selection->batch ||
+           fail(fault, FAULT_MISSING_FIELD,
+                "batch is missing; send the one that ask returned, or the points themselves");
+}
+
+static bool tell_json(struct request *request, struct reply *reply, struct fault *fault) {
+    char batch[BATCH_TEXT_SIZE] = "";
+    struct numbers values = {0}, indices = {0}, points = {0};
+    struct field fields[] = {{"batch", FIELD_TEXT, batch, .size = sizeof batch},
+                             {"values", FIELD_VECTOR, &values, .required = true, .nullable = true},
+                             {"indices", FIELD_VECTOR, .to = &indices},
+                             {"points", FIELD_MATRIX, .to = &points},
+                             {0}};
+
+    bool ok = request_read(request, fields, fault);
+    bool has_points = fields_given(fields, "points");
+    struct selection selection = select_from(batch, &indices, fields);
+    struct offer offer = {.values = buffer_doubles(&values.buffer), .count = values.count};
+
+    ok = ok && check_tell_form(&selection, has_points, fault) &&
+         (!has_points || offer_from_numbers(&points, &values, &offer, fault)) &&
+         tell(request, &selection, &offer, reply, fault);
+
+    fields_free(fields);
+    return ok;
+}
+
+/* Some clients call any raw body an octet stream, JSON too. */
+bool post_tell(struct request *request, struct reply *reply, struct fault *fault) {
+    bool looks_like_json = request->body.size > 0 && request->body.data[0] == '{' &&
+                           !request_has_parameter(request, "batch");
+    return request_sends_binary(request) && !looks_like_json ? tell_binary(request, reply, fault)
+                                                             : tell_json(request, reply, fault);
+}
+
+bool post_extend(struct request *request, struct reply *reply, struct fault *fault) {
+    char batch[BATCH_TEXT_SIZE];
+    double seconds = 0;
+    struct field fields[] = {{"batch", FIELD_TEXT, batch, .required = true, .size = sizeof batch},
+                             lease_field(&seconds),
+                             {0}};
+    if (!request_read(request, fields, fault))
+        return false;
+
+    uint64_t held;
+    seconds = fmin(seconds, MAX_LEASE_SECONDS);
+    return jobs_extend(request->service->jobs, request->name, batch, &seconds, &held, fault) &&
+           reply_json(reply,
+                      json_pack("{s:f, s:I}", "lease_seconds", seconds, "held", (json_int_t)held));
+}
+
+bool post_release(struct request *request, struct reply *reply, struct fault *fault) {
+    char batch[BATCH_TEXT_SIZE];
+    struct numbers indices = {0};
+    struct field fields[] = {{"batch", FIELD_TEXT, batch, .required = true, .size = sizeof batch},
+                             {"indices", FIELD_VECTOR, .to = &indices},
+                             {0}};
+
+    bool ok = request_read(request, fields, fault);
+    struct selection selection = select_from(batch, &indices, fields);
+
+    uint64_t released;
+    ok = ok && jobs_release(request->service->jobs, request->name, &selection, &released, fault);
+    fields_free(fields);
+    return ok && reply_json(reply, json_pack("{s:I}", "released", (json_int_t)released));
+}

@@ -1,0 +1,20 @@
+/* The parts of a running daemon, as the routes see them. A posted value goes from http/ through
+ * routes/ to jobs/, which writes it to store/ and then gives it to the library's search. */
+#ifndef SERVER_SERVICE_H
+#define SERVER_SERVICE_H
+
+#include "jobs/jobs.h"
+#include "metrics.h"
+#include "models/catalog.h"
+#include "store/store.h"
+#include "util/gate.h"
+
+struct service {
+    struct store *store;
+    struct catalog *catalog;
+    struct jobs *jobs;
+    struct gate gate;
+    struct metrics metrics;
+};
+
+#endif

@@ -1,0 +1,134 @@
+#include "store/sql.h"
+#include "util/clock.h"
+
+/* Who gets a run of rows, and how many each has so far. A number of 0 stands for nobody. */
+struct owners {
+    int64_t job;
+    uint64_t job_rows;
+    struct function_record function;
+    size_t dimension;
+};
+
+static void add_chunk(struct sql *sql, struct owners *owners, const double *rows, size_t count,
+                      bool cached) {
+    size_t size = count * (owners->dimension + 1) * sizeof *rows;
+    sql_run(sql, "INSERT INTO chunks (checksum, content) VALUES (?, ?)",
+            VALUES(CHECKED_BLOB(rows, size)));
+    int64_t chunk = sqlite3_last_insert_rowid(sql->store->db);
+
+    if (owners->job) {
+        sql_run(sql, "INSERT INTO job_chunks VALUES (?, ?, ?, ?)",
+                VALUES(INTEGER(owners->job), INTEGER(owners->job_rows), INTEGER(chunk),
+                       INTEGER(cached)));
+        owners->job_rows += count;
+    }
+
+    struct function_record *function = &owners->function;
+    if (function->number) {
+        sql_run(sql, "INSERT INTO function_chunks VALUES (?, ?, ?)",
+                VALUES(INTEGER(function->number), INTEGER(function->evaluations), INTEGER(chunk)));
+        function->evaluations += count;
+        sql_run(sql, "UPDATE functions SET evaluations = ? WHERE number = ?",
+                VALUES(INTEGER(function->evaluations), INTEGER(function->number)));
+    }
+}
+
+static void add_chunks(struct sql *sql, struct owners *owners, const double *rows, size_t first,
+                       size_t end, bool cached) {
+    for (; first < end; first += CHUNK_ROWS)
+        add_chunk(sql, owners, rows + first * (owners->dimension + 1),
+                  end - first < CHUNK_ROWS ? end - first : CHUNK_ROWS, cached);
+}
+
+/* The chunk at `position` has the batch's points, so they need not be kept twice. */
+static void retire_batch(struct sql *sql, int64_t batch, uint64_t position) {
+    sql_run(sql,
+            "UPDATE batches SET position = ?, checksum = NULL, content = NULL WHERE number = ?",
+            VALUES(INTEGER(position), INTEGER(batch)));
+    sql_run(sql, "DELETE FROM leases WHERE batch = ?", VALUES(INTEGER(batch)));
+}
+
+bool store_add_rows(struct store *store, struct job_record *job, const struct new_rows *rows,
+                    struct fault *fault) {
+    struct owners owners = {job->number, job_row_count(job), .dimension = job->spec.dimension};
+    struct job_progress progress = job->progress;
+    progress.evaluations += rows->paid;
+    progress.cached += rows->count - rows->paid;
+    progress.pending -= rows->of_round < progress.pending ? rows->of_round : progress.pending;
+    double now = clock_wall();
+
+    struct sql sql = sql_write(store, fault);
+    if (rows->shared)
+        sql_ensure_function(&sql, job->function, owners.dimension, &owners.function);
+    if (rows->whole_batch && rows->paid == rows->count && rows->count <= CHUNK_ROWS)
+        retire_batch(&sql, rows->whole_batch, owners.job_rows);
+
+    add_chunks(&sql, &owners, rows->rows, 0, rows->paid, false);
+    add_chunks(&sql, &owners, rows->rows, rows->paid, rows->count, true);
+    sql_run(&sql,
+            "UPDATE jobs SET evaluations = ?, cached = ?, pending = ?, updated = ?"
+            " WHERE number = ?",
+            VALUES(INTEGER(progress.evaluations), INTEGER(progress.cached),
+                   INTEGER(progress.pending), REAL(now), INTEGER(job->number)));
+    if (!sql_end(&sql))
+        return false;
+
+    job->progress = progress;
+    job->updated = now;
+    return true;
+}
+
+bool store_import_rows(struct store *store, const char *function, size_t dimension,
+                       const double *rows, size_t count, struct fault *fault) {
+    struct owners owners = {.dimension = dimension};
+
+    struct sql sql = sql_write(store, fault);
+    sql_ensure_function(&sql, function, dimension, &owners.function);
+    add_chunks(&sql, &owners, rows, 0, count, false);
+    return sql_end(&sql);
+}
+
+struct row_cursor store_job_rows(const struct job_record *job) {
+    return (struct row_cursor){
+        .job = job->number, .dimension = job->spec.dimension, .end = job_row_count(job)};
+}
+
+struct row_cursor store_function_rows(const struct function_record *function) {
+    return (struct row_cursor){.function = function->number,
+                               .dimension = function->dimension,
+                               .end = function->evaluations};
+}
+
+bool store_next_rows(struct store *store, struct row_cursor *cursor, struct fault *fault) {
+    const char *of_job =
+        "SELECT position, cached, checksum, content FROM job_chunks JOIN chunks ON number = chunk"
+        " WHERE job = ? AND position <= ? ORDER BY position DESC LIMIT 1";
+    const char *of_function =
+        "SELECT position, 0, checksum, content FROM function_chunks JOIN chunks ON number = chunk"
+        " WHERE function = ? AND position <= ? ORDER BY position DESC LIMIT 1";
+
+    struct sql sql = sql_read(store, fault);
+    sqlite3_stmt *row = sql_query(
+        &sql, cursor->job ? of_job : of_function,
+        VALUES(INTEGER(cursor->job ? cursor->job : cursor->function), INTEGER(cursor->position)));
+
+    uint64_t start = 0;
+    cursor->chunk.size = 0;
+    if (sql_next(&sql, row)) {
+        start = sqlite3_column_int64(row, 0);
+        cursor->cached = sqlite3_column_int(row, 1);
+        sql_checked_blob(&sql, row, 2, &cursor->chunk);
+    }
+
+    size_t width = cursor->dimension + 1;
+    uint64_t end = start + buffer_rows(&cursor->chunk, width);
+    if (end <= cursor->position)
+        sql_refuse(&sql, FAULT_STORAGE, "evaluations were deleted while they were being read");
+    if (!sql_end(&sql))
+        return false;
+
+    cursor->rows = buffer_doubles(&cursor->chunk) + (cursor->position - start) * width;
+    cursor->count = (end < cursor->end ? end : cursor->end) - cursor->position;
+    cursor->position += cursor->count;
+    return true;
+}

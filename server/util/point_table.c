@@ -1,0 +1,138 @@
+#include "util/point_table.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static size_t row_bytes(const struct point_table *table) {
+    return (table->dimension + 1) * sizeof(double);
+}
+
+static size_t home_slot(const struct point_table *table, const double *point) {
+    uint64_t hash = 0;
+    for (size_t axis = 0; axis < table->dimension; axis++) {
+        double coordinate = point[axis] + 0.0; /* -0.0 and 0.0 are one place */
+        uint64_t bits;
+        memcpy(&bits, &coordinate, sizeof bits);
+
+        /* Lattice points differ in their high bits alone, so fold those down. */
+        hash ^= bits;
+        hash = (hash ^ hash >> 32) * 0x9E3779B97F4A7C15;
+        hash = (hash ^ hash >> 29) * 0xBF58476D1CE4E5B9;
+    }
+    return (hash >> 32) & (table->slot_count - 1);
+}
+
+static size_t next_slot(const struct point_table *table, size_t slot) {
+    return (slot + 1) & (table->slot_count - 1);
+}
+
+static double *row_in(const struct point_table *table, size_t slot) {
+    return point_table_row(table, table->slots[slot] - 1);
+}
+
+static bool same_point(const double *a, const double *b, size_t dimension) {
+    for (size_t axis = 0; axis < dimension; axis++)
+        if (a[axis] != b[axis])
+            return false;
+    return true;
+}
+
+/* The slot that holds the point, or the empty one where it belongs. */
+static size_t probe(const struct point_table *table, const double *point) {
+    size_t slot = home_slot(table, point);
+    while (table->slots[slot] && !same_point(row_in(table, slot), point, table->dimension))
+        slot = next_slot(table, slot);
+    return slot;
+}
+
+static bool rehash(struct point_table *table, size_t slot_count) {
+    uint32_t *slots = calloc(slot_count, sizeof *slots);
+    if (!slots)
+        return false;
+
+    free(table->slots);
+    table->slots = slots;
+    table->slot_count = slot_count;
+
+    for (size_t row = 0; row < table->count; row++) {
+        size_t slot = home_slot(table, point_table_row(table, row));
+        while (slots[slot])
+            slot = next_slot(table, slot);
+        slots[slot] = (uint32_t)(row + 1);
+    }
+    return true;
+}
+
+bool point_table_reserve(struct point_table *table, size_t more) {
+    size_t count = table->count + more;
+    table->rows.failed = false; /* an earlier refusal left the rows whole */
+    if (count > UINT32_MAX / 2 || !buffer_reserve(&table->rows, more * row_bytes(table)))
+        return false;
+
+    size_t slot_count = table->slot_count ? table->slot_count : 16;
+    while (slot_count < 2 * count)
+        slot_count *= 2;
+    return slot_count == table->slot_count || rehash(table, slot_count);
+}
+
+const double *point_table_add(struct point_table *table, const double *point, double number) {
+    size_t slot = probe(table, point);
+    if (table->slots[slot])
+        return row_in(table, slot) + table->dimension;
+
+    double *row = point_table_row(table, table->count);
+    memcpy(row, point, table->dimension * sizeof *row);
+    row[table->dimension] = number;
+
+    table->rows.size += row_bytes(table);
+    table->slots[slot] = (uint32_t)++table->count;
+    return NULL;
+}
+
+const double *point_table_find(const struct point_table *table, const double *point) {
+    if (table->count == 0)
+        return NULL;
+
+    size_t slot = probe(table, point);
+    return table->slots[slot] ? row_in(table, slot) + table->dimension : NULL;
+}
+
+/* Empties a slot, and moves back the entries that a probe could no longer reach. */
+static void close_gap(struct point_table *table, size_t gap) {
+    size_t mask = table->slot_count - 1;
+    for (size_t slot = next_slot(table, gap); table->slots[slot]; slot = next_slot(table, slot)) {
+        size_t home = home_slot(table, row_in(table, slot));
+        if (((slot - home) & mask) >= ((slot - gap) & mask)) {
+            table->slots[gap] = table->slots[slot];
+            gap = slot;
+        }
+    }
+    table->slots[gap] = 0;
+}
+
+void point_table_remove(struct point_table *table, const double *point) {
+    if (table->count == 0)
+        return;
+
+    size_t slot = probe(table, point);
+    uint32_t removed = table->slots[slot];
+    if (!removed)
+        return;
+    close_gap(table, slot);
+
+    if (removed != table->count) {
+        const double *last = point_table_row(table, table->count - 1);
+        table->slots[probe(table, last)] = removed;
+        memcpy(point_table_row(table, removed - 1), last, row_bytes(table));
+    }
+
+    table->count--;
+    table->rows.size -= row_bytes(table);
+}
+
+void point_table_clear(struct point_table *table) {
+    buffer_free(&table->rows);
+    free(table->slots);
+    table->slots = NULL;
+    table->count = table->slot_count = 0;
+}
