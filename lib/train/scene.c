@@ -112,14 +112,18 @@ static void add_hard_negative(scene *view) {
 
 static void add_noise(scene *view) {
     scarp_stage *stage = &view->stage;
-    double deviation = scarp_stage_log_uniform(stage, 1e-5, 0.1);
+
+    /* On a fine enough box, any noise outweighs the smooth part. */
+    double deviation = scarp_stage_chance(stage, 0.5)
+                           ? scarp_stage_log_uniform(stage, 1e-5, 0.1)
+                           : fmin(stage->frequency, 1) * scarp_stage_log_uniform(stage, 0.01, 3);
     int terms = scarp_stage_chance(stage, 0.5) ? 1 : 4; /* uniform, or nearly normal */
 
     for (int term = 0; term < terms; term++) {
         scarp_field_white(stage, view->piece);
         add_scaled(view, deviation * sqrt(12.0 / terms), view->piece);
     }
-    view->roughness += 8 * deviation;
+    view->roughness += 14 * deviation;
 }
 
 static int node_nearest_cut(const scene *view) {
@@ -180,17 +184,30 @@ static void intersect_cut(scene *view) {
         view->cut[node] = fmin(view->cut[node], view->other_cut[node]);
 }
 
-static void add_thin_layer(scene *view) {
-    double thickness = scarp_stage_log_uniform(&view->stage, 0.08, 1);
-    bool same_beyond = scarp_stage_chance(&view->stage, 0.5);
+/* Further steps along the last cut: a thin layer, stripes, or a staircase. */
+static void add_layers(scene *view) {
+    scarp_stage *stage = &view->stage;
+    bool repeats = scarp_stage_chance(stage, 0.3), same_piece = scarp_stage_chance(stage, 0.6);
+    double thickness = scarp_stage_log_uniform(stage, repeats ? 0.4 : 0.08, 1);
+    double turn = scarp_stage_chance(stage, repeats ? 0.5 : 0.9) ? -1 : 1;
 
-    for (int node = 0; node < view->stage.count; node++) {
-        view->cut[node] -= thickness;
-        view->piece[node] = -view->piece[node];
+    for (int layer = 0; layer < (repeats ? 4 : 1); layer++) {
+        for (int node = 0; node < stage->count; node++) {
+            view->cut[node] -= thickness;
+            view->piece[node] *= turn;
+        }
+        if (!same_piece)
+            draw_piece(view);
+        add_step(view);
     }
-    if (!same_beyond)
-        draw_piece(view);
-    add_step(view);
+}
+
+/* One side meets the jump with an infinite slope, as a branch of solutions does at a fold. */
+static void add_fold(scene *view) {
+    double steepness =
+        view->piece[node_nearest_cut(view)] * scarp_stage_uniform(&view->stage, -0.5, 1);
+    for (int node = 0; node < view->stage.count; node++)
+        view->values[node] += steepness * sqrt(fmax(view->cut[node], 0));
 }
 
 static void add_interface(scene *view) {
@@ -202,9 +219,11 @@ static void add_interface(scene *view) {
     add_step(view);
 
     double sequel = scarp_stage_uniform(stage, 0, 1);
-    if (sequel < 0.12) {
-        add_thin_layer(view);
-    } else if (sequel < 0.22) {
+    if (sequel < 0.15) {
+        add_layers(view);
+    } else if (sequel < 0.19) {
+        add_fold(view);
+    } else if (sequel < 0.29) {
         intersect_cut(view);
         draw_piece(view);
         add_step(view);
@@ -256,7 +275,7 @@ static void compose(scene *view) {
         do
             add_hard_negative(view);
         while (scarp_stage_chance(stage, 0.2));
-    if (scarp_stage_chance(stage, 0.15))
+    if (scarp_stage_chance(stage, 0.22))
         add_noise(view);
 
     if (jumps)
