@@ -14,12 +14,12 @@
 static const command *const COMMANDS[] = {&FIND_COMMAND,     &CREATE_COMMAND, &WORK_COMMAND,
                                           &ASK_COMMAND,      &TELL_COMMAND,   &JOBS_COMMAND,
                                           &STATUS_COMMAND,   &RESULT_COMMAND, &CANCEL_COMMAND,
-                                          &CONTINUE_COMMAND, &DELETE_COMMAND, &DETECTORS_COMMAND};
+                                          &CONTINUE_COMMAND, &DELETE_COMMAND, &DETECTORS_COMMAND, NULL};
 
 static void print_overview(FILE *to) {
     fputs("Usage: scarp COMMAND [OPTION]...\n\nScarp finds where a function jumps.\n\nCommands:\n",
           to);
-    for (size_t i = 0; i < LENGTH_OF(COMMANDS); i++)
+    for (size_t i = 0; COMMANDS[i]; i++)
         fprintf(to, "  %-10s %s\n", COMMANDS[i]->name, COMMANDS[i]->summary);
 
     fputs("  train      Train a detector from a recipe\n"
@@ -83,7 +83,7 @@ static int dispatch(int count, char **words) {
     if (strcmp(words[0], "train") == 0)
         return command_train(count, words);
 
-    for (size_t i = 0; i < LENGTH_OF(COMMANDS); i++)
+    for (size_t i = 0; COMMANDS[i]; i++)
         if (strcmp(words[0], COMMANDS[i]->name) == 0)
             return run(COMMANDS[i], count - 1, words + 1);
 

@@ -48,7 +48,7 @@ bool check_outputs(const arguments *given, int dimension, failure *error) {
     return (!out || check_writable(out, error)) && (!picture || check_writable(picture, error));
 }
 
-/* Reads the leading columns of the daemon's CSV. An empty cell, a border's jump, becomes NaN. */
+/* Reads the leading columns of the daemon's CSV. A border's jump is NaN. */
 static void read_points(const char *csv, rows *points) {
     for (const char *at = strchr(csv, '\n'); at && at[1]; at = strchr(at + 1, '\n')) {
         double row[SCARP_MAX_DIMENSION + 1];
@@ -57,7 +57,9 @@ static void read_points(const char *csv, rows *points) {
         for (int i = 0; i < points->width; i++) {
             cell += *cell != 0;
             size_t length = strcspn(cell, ",\r\n");
-            row[i] = length ? fmin(strtod(cell, NULL), DBL_MAX / 2) : NAN;
+            row[i] = length ? strtod(cell, NULL) : NAN;
+            if (isinf(row[i]))
+                row[i] = DBL_MAX;
             cell += length;
         }
         rows_add(points, row);
@@ -74,42 +76,42 @@ static char *subtitle_of(const remote_job *job, size_t points) {
                    job_is(job, "done") ? "" : " (unfinished)");
 }
 
-/* Ends the names in place. */
-static void split_labels(char *list, plot *figure) {
+/* Returns the string that holds the labels, which the caller frees. */
+static char *set_labels(const arguments *given, plot *figure) {
+    buffer list = {0};
+    if (given->value[OPTION_LABELS])
+        buffer_print(&list, "%s", given->value[OPTION_LABELS]);
+    else
+        for (int axis = 1; axis <= figure->box.dimension; axis++)
+            buffer_print(&list, "x%d,", axis);
+
+    char *rest = list.data;
     for (int axis = 0; axis < figure->box.dimension; axis++)
-        figure->labels[axis] = list ? trim(strsep(&list, ",")) : "";
+        figure->labels[axis] = rest ? trim(strsep(&rest, ",")) : "";
+    return list.data;
 }
 
-static bool write_plot(const arguments *given, const remote_job *job, const buffer *csv,
-                       plot *figure, failure *error) {
-    rows points = {.width = job->box.dimension + figure->has_jumps};
+static void draw(const arguments *given, const remote_job *job, const buffer *csv, const char *name,
+                 const image *background, buffer *svg) {
+    bool has_jumps = strcmp(text_in(job->fields, "strategy"), "refine") != 0;
+    rows points = {.width = job->box.dimension + has_jumps};
     read_points(buffer_text(csv), &points);
-    figure->points = &points;
 
-    buffer labels = {0};
-    if (given->value[OPTION_LABELS])
-        buffer_print(&labels, "%s", given->value[OPTION_LABELS]);
-    else
-        for (int axis = 1; axis <= job->box.dimension; axis++)
-            buffer_print(&labels, "x%d,", axis);
-    split_labels(labels.data, figure);
-
-    char *title = text_of("%.*s%s", LONGEST_TITLE, figure->title,
-                          strlen(figure->title) > LONGEST_TITLE ? "..." : "");
+    char *title = text_of("%.*s%s", LONGEST_TITLE, name, strlen(name) > LONGEST_TITLE ? "..." : "");
     char *subtitle = subtitle_of(job, points.count);
-    figure->title = title;
-    figure->subtitle = subtitle;
+    plot figure = {.title = title,
+                   .subtitle = subtitle,
+                   .box = job->box,
+                   .points = &points,
+                   .has_jumps = has_jumps,
+                   .background = background};
+    char *labels = set_labels(given, &figure);
+    plot_draw(&figure, svg);
 
-    buffer svg = {0};
-    plot_draw(figure, &svg);
-    bool ok = write_file(given->value[OPTION_PLOT], &svg, error);
-
-    buffer_free(&svg);
-    buffer_free(&labels);
+    free(labels);
     free(subtitle);
     free(title);
     free(points.numbers);
-    return ok;
 }
 
 bool write_outputs(const arguments *given, remote_job *job, const char *title,
@@ -117,17 +119,19 @@ bool write_outputs(const arguments *given, remote_job *job, const char *title,
     const char *out = given->value[OPTION_OUT], *picture = given->value[OPTION_PLOT];
     if (!out && !picture && given->value[OPTION_JSON])
         return true;
+    if (!out && !picture)
+        out = "-";
 
-    const char *name = text_in(job->fields, "name");
-    plot figure = {.title = *name ? name : title,
-                   .box = job->box,
-                   .has_jumps = strcmp(text_in(job->fields, "strategy"), "refine") != 0,
-                   .background = background};
-
-    buffer csv = {0};
+    buffer csv = {0}, svg = {0};
     bool ok = job_fetch(job, "/result?format=csv", &csv, error) &&
-              ((picture && !out) || write_file(out ? out : "-", &csv, error)) &&
-              (!picture || write_plot(given, job, &csv, &figure, error));
+              (!out || write_file(out, &csv, error));
+    if (ok && picture) {
+        const char *name = text_in(job->fields, "name");
+        draw(given, job, &csv, *name ? name : title, background, &svg);
+        ok = write_file(picture, &svg, error);
+    }
+
+    buffer_free(&svg);
     buffer_free(&csv);
     return ok;
 }

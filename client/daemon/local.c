@@ -39,8 +39,9 @@ static int open_in(const char *folder, const char *name, int flags) {
     return file;
 }
 
+/* The file outlives a daemon that is killed, but its lock does not. */
 static bool is_served(const char *data) {
-    int lock = open_in(data, "lock", O_RDONLY);
+    int lock = open_in(data, "url", O_RDONLY);
     if (lock < 0)
         return false;
 

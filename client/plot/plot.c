@@ -1,5 +1,6 @@
 #include "plot/plot.h"
 
+#include <float.h>
 #include <gnutls/gnutls.h>
 #include <math.h>
 #include <stdio.h>
@@ -155,7 +156,8 @@ static panel panel_at(const canvas *page, int column, int line) {
     double left = LEFT + column * (page->width + GAP), top = TOP + line * (page->height + GAP);
 
     scale x = {box->lower[column], box->upper[column], left, left + page->width};
-    scale y = {0, page->sizes.largest > 0 ? 1.1 * page->sizes.largest : 1, top + page->height, top};
+    double tallest = page->sizes.largest > 0 ? fmin(1.1 * page->sizes.largest, DBL_MAX) : 1;
+    scale y = {0, tallest, top + page->height, top};
     if (box->dimension > 1) {
         y.low = box->lower[line + 1];
         y.high = box->upper[line + 1];

@@ -99,17 +99,17 @@ bool leases_give_back(leases *set, const rows *points, failure *error) {
 
 bool leases_give_back_all(leases *set, failure *error) {
     while (set->count > 0) {
-        json_t *body = json_pack("{s:s}", "batch", set->held[0].batch);
+        json_t *body = json_pack("{s:s}", "batch", set->held[set->count - 1].batch);
         if (!send_about_batch(set, "/release", body, error))
             return false;
-        forget(set, 0);
+        forget(set, set->count - 1);
     }
     return true;
 }
 
 void leases_free(leases *set) {
     while (set->count > 0)
-        forget(set, 0);
+        forget(set, set->count - 1);
 
     free(set->held);
     set->held = NULL;
