@@ -86,14 +86,22 @@ static void rank_edges(scarp_face *face, const scarp_survey *survey) {
 /* With an exit in hand, another edge is worth a probe only if it looks like a branch. */
 static bool may_branch(const scarp_face *face, const scarp_survey *survey, int edge) {
     const scarp_lead *entry = lead_of(survey, face->entry);
-    scarp_wide anomaly, change = mismatch(face, survey);
-    bool flanked = scarp_survey_anomaly(survey, &face->edges[edge], &anomaly);
     int64_t spacing = face->edges[edge].high - face->edges[edge].low;
-    if (anomaly < 2 * entry->bend * spacing / survey->resolution + 4 * entry->noise)
-        return false;
-    if (flanked && anomaly > entry->size / 4)
+    scarp_wide explained = 2 * entry->bend * spacing / survey->resolution + 4 * entry->noise;
+
+    /* A flank may hold a jump that has not been found yet, so a flat edge counts as smooth too. */
+    scarp_wide anomaly;
+    bool flanked = scarp_survey_anomaly(survey, &face->edges[edge], &anomaly);
+    anomaly = fminl(anomaly, fabsl(face->rises[edge]));
+    if (flanked && anomaly > fmaxl(entry->size / 4, explained))
         return true;
-    return change > 0.03L && anomaly > change * entry->size / 2;
+
+    /* A branch takes up the change in the jump's size. Curvature hides a weak one on coarse faces. */
+    scarp_wide branch = mismatch(face, survey) * entry->size;
+    if (branch < explained || anomaly < branch / 2)
+        return false;
+    return branch > entry->size / 4 ||
+           (spacing <= 2 * survey->resolution && branch > entry->size / 32 && anomaly < 2 * branch);
 }
 
 static bool worth_a_probe(const scarp_face *face, scarp_survey *survey, int edge) {

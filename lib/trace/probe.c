@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* A probe gives up when the jump has shrunk to this share of its peak. */
-#define FADED 0.125L
+#define FADED 0.0625L
 /* A halving is rough if the discarded half missed by this share of the jump. */
 #define ROUGH 0.25L
 /* Noise and poles stay rough however short the bracket. */
@@ -52,7 +52,8 @@ static void keep_half(scarp_probe *probe, int half, scarp_wide miss) {
 typedef struct {
     scarp_wide own[2]; /* from those of its own side, where there are any */
     scarp_wide any[2];
-    bool flanked; /* both flanks are as near as they can be */
+    bool has_flank[2];
+bool flanked; /* both flanks are as near as they can be */
 } misses;
 
 static misses measure_misses(const scarp_probe *probe, const scarp_survey *survey,
@@ -63,6 +64,7 @@ static misses measure_misses(const scarp_probe *probe, const scarp_survey *surve
                             scarp_survey_flank(survey, &bracket->line, bracket->high, 1, half)};
 
     misses result = {.flanked = flanks[0].span == half && flanks[1].span == half};
+scarp_wide guess = result.flanked && probe->halvings == 0 ? NAN : probe->slope;
     for (int side = 0; side < 2; side++) {
         scarp_flank near = flanks[side], far = flanks[!side];
         scarp_wide own = near.known ? fabsl(rises[side] - near.slope * half) : NAN;
@@ -72,13 +74,22 @@ static misses measure_misses(const scarp_probe *probe, const scarp_survey *surve
             own = fminl(own, fabsl(rises[side] - slope * half));
         }
 
-        scarp_wide any = fminl(own, fabsl(rises[side] - probe->slope * half));
+        scarp_wide any = fminl(own, fabsl(rises[side] - guess * half));
         if (far.known && !near.known)
             any = fminl(any, fabsl(rises[side] - far.slope * half));
-        result.any[side] = any;
+        result.has_flank[side] = near.known;
+result.any[side] = any;
         result.own[side] = isnan(own) ? any : own;
     }
     return result;
+}
+
+/* A guessed slope may come from an edge that holds another jump, so it cannot decide alone: the
+ * quiet half must also be the flatter one, or continue its own flank. */
+static bool is_clear(const misses *miss, const scarp_wide rises[2], int loud) {
+    scarp_wide margin = miss->any[loud] / 3;
+    return miss->any[!loud] < margin && (fabsl(rises[!loud]) < fabsl(rises[loud]) ||
+                                         (miss->has_flank[!loud] && miss->own[!loud] < margin));
 }
 
 /* False if there is something to wait for. */
@@ -117,8 +128,7 @@ static scarp_outcome halve_on_jump(scarp_probe *probe, scarp_survey *survey,
     int loud = miss.any[1] > miss.any[0];
     if (miss.own[loud] < faded && miss.own[!loud] < faded)
         return SCARP_NOT_FOUND;
-    bool clear = miss.any[!loud] < miss.any[loud] / 3;
-    if (!clear && !miss.flanked && !ask_for_flanks(probe, survey))
+    if (!is_clear(&miss, rises, loud) && !miss.flanked && !ask_for_flanks(probe, survey))
         return SCARP_WAITING;
     if (isnan(miss.any[0])) { /* nothing tells the slope here, so take it for flat */
         probe->slope = 0;
@@ -217,9 +227,13 @@ bool scarp_probe_leftover(const scarp_probe *probe, const scarp_survey *survey,
     if (length < survey->resolution || scarp_survey_find(survey, segment) != SCARP_ABSENT)
         return false;
 
-    /* Curvature makes a miss too, but one that falls with the square of the length. */
+    if (isinf(probe->leftover_miss))
+        return true;
+
+    /* More of its flanks are known by now. Curvature makes an anomaly too, but a limited one. */
     const scarp_lead *lead = &survey->crossings.items[probe->crossing].lead;
-    scarp_wide scale = (scarp_wide)length / (probe->bracket.high - probe->bracket.low);
-    scarp_wide curvature = probe->history[0].miss * scale * scale;
-    return probe->leftover_miss > fminl(lead->size / 4, fmaxl(lead->size / 50, 4 * curvature));
+    scarp_wide anomaly, steps = (scarp_wide)length / survey->resolution;
+    bool flanked = scarp_survey_anomaly(survey, segment, &anomaly);
+    scarp_wide explained = lead->bend * steps * steps + 4 * lead->noise;
+    return fminl(anomaly, probe->leftover_miss) > fmaxl(lead->size / (flanked ? 50 : 5), explained);
 }
