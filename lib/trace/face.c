@@ -96,7 +96,8 @@ static bool may_branch(const scarp_face *face, const scarp_survey *survey, int e
     if (flanked && anomaly > fmaxl(entry->size / 4, explained))
         return true;
 
-    /* A branch takes up the change in the jump's size. Curvature hides a weak one on coarse faces. */
+    /* A branch takes up the change in the jump's size. Curvature hides a weak one on coarse faces.
+     */
     scarp_wide branch = mismatch(face, survey) * entry->size;
     if (branch < explained || anomaly < branch / 2)
         return false;

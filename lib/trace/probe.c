@@ -53,7 +53,7 @@ typedef struct {
     scarp_wide own[2]; /* from those of its own side, where there are any */
     scarp_wide any[2];
     bool has_flank[2];
-bool flanked; /* both flanks are as near as they can be */
+    bool flanked; /* both flanks are as near as they can be */
 } misses;
 
 static misses measure_misses(const scarp_probe *probe, const scarp_survey *survey,
@@ -64,7 +64,7 @@ static misses measure_misses(const scarp_probe *probe, const scarp_survey *surve
                             scarp_survey_flank(survey, &bracket->line, bracket->high, 1, half)};
 
     misses result = {.flanked = flanks[0].span == half && flanks[1].span == half};
-scarp_wide guess = result.flanked && probe->halvings == 0 ? NAN : probe->slope;
+    scarp_wide guess = result.flanked && probe->halvings == 0 ? NAN : probe->slope;
     for (int side = 0; side < 2; side++) {
         scarp_flank near = flanks[side], far = flanks[!side];
         scarp_wide own = near.known ? fabsl(rises[side] - near.slope * half) : NAN;
@@ -78,10 +78,18 @@ scarp_wide guess = result.flanked && probe->halvings == 0 ? NAN : probe->slope;
         if (far.known && !near.known)
             any = fminl(any, fabsl(rises[side] - far.slope * half));
         result.has_flank[side] = near.known;
-result.any[side] = any;
+        result.any[side] = any;
         result.own[side] = isnan(own) ? any : own;
     }
     return result;
+}
+
+/* The half that holds the jump. If both continue something, a flank holds a jump too, and the
+ * steeper half is the likelier. */
+static int loud_half(const misses *miss, const scarp_wide rises[2]) {
+    if (fmaxl(miss->any[0], miss->any[1]) < fabsl(rises[1] - rises[0]) / 4)
+        return fabsl(rises[1]) > fabsl(rises[0]);
+    return miss->any[1] > miss->any[0];
 }
 
 /* A guessed slope may come from an edge that holds another jump, so it cannot decide alone: the
@@ -125,7 +133,7 @@ static scarp_outcome halve_on_jump(scarp_probe *probe, scarp_survey *survey,
         return SCARP_NOT_FOUND;
 
     misses miss = measure_misses(probe, survey, rises);
-    int loud = miss.any[1] > miss.any[0];
+    int loud = loud_half(&miss, rises);
     if (miss.own[loud] < faded && miss.own[!loud] < faded)
         return SCARP_NOT_FOUND;
     if (!is_clear(&miss, rises, loud) && !miss.flanked && !ask_for_flanks(probe, survey))
@@ -135,8 +143,9 @@ static scarp_outcome halve_on_jump(scarp_probe *probe, scarp_survey *survey,
         return SCARP_FOUND;
     }
 
+    bool unrivalled = miss.any[loud] > 2 * contrast / 3 && fabsl(rises[loud]) > contrast / 3;
     memmove(probe->history + 1, probe->history, sizeof probe->history - sizeof *probe->history);
-    probe->history[0] = (scarp_halving){rises[loud] - rises[!loud], miss.any[!loud]};
+    probe->history[0] = (scarp_halving){rises[loud] - rises[!loud], miss.any[!loud], unrivalled};
     probe->halvings++;
     probe->rough_halvings += half < survey->tolerance && miss.any[!loud] > ROUGH * contrast;
     probe->peak = fmaxl(probe->peak, fminl(miss.own[loud], contrast));

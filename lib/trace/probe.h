@@ -16,6 +16,7 @@ enum { SCARP_PROBE_MEMORY = 12 };
 typedef struct {
     scarp_wide jump; /* the kept half's rise, less the other's */
     scarp_wide miss; /* how far the other half was from smooth */
+    bool unrivalled; /* neither flatness nor a slope on offer came near the kept half */
 } scarp_halving;
 
 typedef struct {

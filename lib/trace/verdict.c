@@ -22,7 +22,7 @@ static const standard on_its_own = {4, 0.08L, 0.08L, 0.05L};
 static const standard in_noise = {SCARP_PROBE_MEMORY, 0.3L, 0.25L, 0.5L};
 
 /* A jump with no lead is tested on a bracket this many times shorter than the resolution. */
-enum { DEPTH_ON_ITS_OWN = 16 };
+enum { DEPTH_ON_ITS_OWN = 16, DEPTH_AT_THE_EDGE = 1024 };
 
 /* One measurement of the bend can be small by chance, so earlier ones fade only by this factor. */
 #define BEND_MEMORY 0.8L
@@ -47,7 +47,10 @@ static bool lead_vouches(const scarp_probe *probe, const scarp_survey *survey) {
     const scarp_lead *lead = &probe->lead;
     scarp_wide size = fabsl(probe->history[0].jump);
     scarp_wide bend = lead->bend * (probe->bracket.high - probe->bracket.low) / survey->resolution;
-    return (lead->axes >> probe->bracket.line.axis & 1) && size > 3 * bend &&
+    bool first_look =
+        probe->halvings == 1 || probe->bracket.high - probe->bracket.low == survey->tolerance;
+    return first_look && probe->history[0].unrivalled &&
+           (lead->axes >> probe->bracket.line.axis & 1) && size > 3 * bend &&
            size > 8 * lead->noise && probe->history[0].miss < size / 6 &&
            within(size, lead->checked, 3) &&
            (within(size, lead->size, 1.4L) || has_held(probe, &beside_a_jump));
@@ -56,7 +59,8 @@ static bool lead_vouches(const scarp_probe *probe, const scarp_survey *survey) {
 /* The standard whose test of the probe's history is met, or NULL. */
 static const standard *standard_met(const scarp_probe *probe, const scarp_survey *survey) {
     int64_t length = probe->bracket.high - probe->bracket.low;
-    bool led = probe->lead.size > 0 && fabsl(probe->history[0].jump) > 8 * probe->lead.noise;
+    bool led = probe->lead.size > 0 && probe->rough_halvings <= 1 &&
+               fabsl(probe->history[0].jump) > 8 * probe->lead.noise;
     if (led && has_held(probe, &beside_a_jump))
         return &beside_a_jump;
     if (has_held(probe, &in_noise))
@@ -90,6 +94,11 @@ static bool flank_rises(const scarp_probe *probe, scarp_survey *survey, scarp_wi
     ready &= flank_rise(probe, survey, 1, 1, &rises[1]);
     if (!ready || isnan(rises[0]) == isnan(rises[1]))
         return ready;
+
+    /* Seen from one side, a kink near the edge is a jump until the bracket leaves it behind. */
+    int64_t length = probe->bracket.high - probe->bracket.low;
+    if (length * DEPTH_AT_THE_EDGE > survey->resolution && length > survey->finest)
+        return true;
     return isnan(rises[0]) ? flank_rise(probe, survey, 1, 2, &rises[0])
                            : flank_rise(probe, survey, -1, 2, &rises[1]);
 }
@@ -135,7 +144,7 @@ scarp_outcome scarp_probe_verdict(const scarp_probe *probe, scarp_survey *survey
     if (!(misfit < test->misfit * size))
         return SCARP_NOT_FOUND;
 
-    scarp_wide noise = largest_miss(probe, test == &in_noise ? test->halvings : 2);
+    scarp_wide noise = fmaxl(largest_miss(probe, test->halvings), misfit / 2);
     crossing->lead = (scarp_lead){
         .size = size,
         .checked = size,
