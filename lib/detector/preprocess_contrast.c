@@ -125,10 +125,12 @@ static double typical_difference(const workspace *work, bundle axis, int order) 
         differences += line->node_count;
     }
 
-    double least = larger(largest * 0x1p-12, work->floor);
+    /* The logarithm is rough, so only ratios may go into it, or the unit would matter. */
+    largest = larger(largest, work->floor);
+    double per_largest = 1 / largest, least = larger(largest * 0x1p-12, work->floor);
     for (int i = 0; i < count; i++)
-        sum += rough_log2(larger(work->spare[i], least));
-    return rough_exp2(sum / count);
+        sum += rough_log2(larger(work->spare[i], least) * per_largest);
+    return largest * rough_exp2(sum / count);
 }
 
 /* Hoare's selection: it leaves no larger value before the one it returns, and no smaller after. */

@@ -87,6 +87,22 @@ static void evaluate_box(const walk *state, const double *box, double *values) {
     }
 }
 
+/* A node outside the domain starts no box. */
+static bool queue_inside(walk *state, const scarp_step *step) {
+    size_t width = 2 * (size_t)state->dimension;
+
+    for (size_t row = 0; row < step->box_count; row++) {
+        const double *box = step->boxes + row * width;
+        bool inside = true;
+        for (int axis = 0; axis < state->dimension; axis++)
+            inside = inside && fabs(box[axis]) <= 1;
+
+        if (inside && !append(&state->queue, box, width))
+            return false;
+    }
+    return true;
+}
+
 /* Labels the boxes, keeps them as examples, and queues those around their troubled points. */
 static scarp_status visit(walk *state, const double *boxes, size_t rows, scarp_error *error) {
     const scarp_grid *grid = scarp_detector_grid(state->detector);
@@ -113,7 +129,7 @@ static scarp_status visit(walk *state, const double *boxes, size_t rows, scarp_e
     scarp_step *step = scarp_refine_step(grid, boxes, labels, rows, 0.5, 0, error);
     if (!step)
         return error->status;
-    bool queued = append(&state->queue, step->boxes, step->box_count * width);
+    bool queued = queue_inside(state, step);
     scarp_step_free(step);
     return queued ? SCARP_OK : scarp_fail_memory(error);
 }

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "train/recipe_text.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <locale.h>
 #include <math.h>
@@ -187,7 +188,9 @@ static scarp_status read_line(reader *state, char *line, scarp_error *error) {
 
     const setting *item = find_setting(name);
     if (!item) {
-        bool is_title = state->set_count == 0 && !assigned && !nearest_setting(name);
+        /* A title is prose, above the settings. "lr: 0.01" is a mistaken setting. */
+        bool is_title = state->set_count == 0 && !assigned && !nearest_setting(name) &&
+                        (!*text || strchr(name, '_') || !isdigit((unsigned char)*text));
         return is_title ? SCARP_OK : refuse_name(name, state->line, error);
     }
 

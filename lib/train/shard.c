@@ -216,11 +216,6 @@ static size_t find_logit(const scarp_shard *shard, int sample, int node) {
     return best;
 }
 
-float scarp_shard_probability(const scarp_shard *shard, int sample, int node) {
-    const float *logits = shard->activations[shard->model->layer_count - 1];
-    return 1 / (1 + expf(-logits[find_logit(shard, sample, node)]));
-}
-
 /* Adds one node's weighted cross-entropy to the tally, and returns its derivative. */
 static float score_node(float logit, bool troubled, float weight, scarp_tally *tally) {
     /* Past this margin the derivative would only feed slow subnormal numbers to the passes. */

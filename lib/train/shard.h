@@ -31,8 +31,6 @@ void scarp_shard_free(scarp_shard *shard);
 
 /* With `frozen` the norms use the model's running statistics, and otherwise the shard's own. */
 void scarp_shard_forward(scarp_shard *shard, bool frozen);
-/* After the forward pass. */
-float scarp_shard_probability(const scarp_shard *shard, int sample, int node);
 /* Scores the first `count` samples, and leaves the loss's gradient for the backward pass. */
 scarp_tally scarp_shard_score(scarp_shard *shard, int count, const scarp_recipe *recipe);
 /* After a forward pass that was not frozen, and the score. */
