@@ -6,8 +6,6 @@
 
 #include "store/sql.h"
 
-#define PARTIAL_NAME "backup.partial"
-
 enum { PAGES_PER_STEP = 512, PAUSE_MICROSECONDS = 200 };
 
 /* Lets go of `lock` between steps. What the connection writes meanwhile reaches the copy too. */
@@ -48,7 +46,7 @@ static bool copy_database(sqlite3 *source, pthread_mutex_t *lock, const char *pa
 
 bool store_back_up(struct store *store, int *file, struct fault *fault) {
     char path[PATH_MAX];
-    if (!files_join(path, store->directory, PARTIAL_NAME, fault))
+    if (!files_join(path, store->directory, PARTIAL_BACKUP_NAME, fault))
         return false;
 
     pthread_mutex_lock(&store->backup_lock);
@@ -93,7 +91,7 @@ bool store_restore(const char *directory, const char *backup, struct fault *faul
     char path[PATH_MAX], log[PATH_MAX], partial[PATH_MAX];
     if (!files_join(path, directory, STORE_FILE_NAME, fault) ||
         !files_join(log, directory, STORE_FILE_NAME "-wal", fault) ||
-        !files_join(partial, directory, PARTIAL_NAME, fault))
+        !files_join(partial, directory, PARTIAL_BACKUP_NAME, fault))
         return false;
 
     if (access(path, F_OK) == 0 || access(log, F_OK) == 0)

@@ -9,7 +9,7 @@ void batch_record_free(struct batch_record *batch) {
 
 bool store_add_batch(struct store *store, int64_t job, struct batch_record *batch,
                      struct fault *fault) {
-    struct sql sql = sql_write(store, fault);
+    struct sql sql = sql_write_unflushed(store, fault);
     sql_run(&sql,
             "INSERT INTO batches (job, id, position, checksum, content) VALUES (?, ?, ?, ?, ?)",
             VALUES(INTEGER(job), TEXT(batch->id), INTEGER(batch->position),
@@ -83,7 +83,7 @@ bool store_get_batch(struct store *store, const struct job_record *job, const ch
 
 bool store_update_lease(struct store *store, const struct batch_record *batch,
                         struct fault *fault) {
-    struct sql sql = sql_write(store, fault);
+    struct sql sql = sql_write_unflushed(store, fault);
     sql_run(&sql,
             "UPDATE leases SET renewed = ?, seconds = ?, survives_restart = ?, released = ?"
             " WHERE batch = ?",

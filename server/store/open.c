@@ -1,6 +1,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "store/sql.h"
 #include "util/embedded.h"
@@ -97,10 +98,12 @@ static bool migrate(sqlite3 *db, int version, struct fault *fault) {
     return true;
 }
 
-static bool set_up(struct store *store, bool safe_mode, struct fault *fault) {
-    char path[PATH_MAX];
-    if (!files_join(path, store->directory, STORE_FILE_NAME, fault))
+static bool set_up(struct store *store, struct fault *fault) {
+    char path[PATH_MAX], leftover[PATH_MAX];
+    if (!files_join(path, store->directory, STORE_FILE_NAME, fault) ||
+        !files_join(leftover, store->directory, PARTIAL_BACKUP_NAME, fault))
         return false;
+    unlink(leftover);
 
     int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX;
     int code = sqlite3_open_v2(path, &store->db, flags, NULL);
@@ -109,11 +112,11 @@ static bool set_up(struct store *store, bool safe_mode, struct fault *fault) {
     sqlite3_busy_timeout(store->db, 2000);
 
     /* Set before the first read, this lets a log left by WAL mode be read without shared memory. */
-    if (safe_mode && !execute(store->db, "PRAGMA locking_mode = EXCLUSIVE", fault))
+    if (store->safe_mode && !execute(store->db, "PRAGMA locking_mode = EXCLUSIVE", fault))
         return false;
 
     const char *journal =
-        safe_mode ? "PRAGMA journal_mode = TRUNCATE" : "PRAGMA journal_mode = WAL";
+        store->safe_mode ? "PRAGMA journal_mode = TRUNCATE" : "PRAGMA journal_mode = WAL";
     const char *settings = "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
                            "PRAGMA secure_delete = OFF; PRAGMA temp_store = MEMORY;"
                            "PRAGMA journal_size_limit = 16777216";
@@ -133,8 +136,9 @@ struct store *store_open(const char *directory, bool safe_mode, struct fault *fa
     pthread_mutex_init(&store->lock, NULL);
     pthread_mutex_init(&store->backup_lock, NULL);
     TEXT_COPY(store->directory, directory);
+    store->safe_mode = safe_mode;
 
-    if (!set_up(store, safe_mode, fault)) {
+    if (!set_up(store, fault)) {
         store_close(store);
         return NULL;
     }

@@ -55,10 +55,24 @@ struct sql sql_read(struct store *store, struct fault *fault) {
     return (struct sql){.store = store, .fault = fault};
 }
 
-struct sql sql_write(struct store *store, struct fault *fault) {
+static struct sql begin(struct store *store, bool skip_flush, struct fault *fault) {
+    const char *setting = skip_flush ? "PRAGMA synchronous = NORMAL" : "PRAGMA synchronous = FULL";
     struct sql sql = sql_read(store, fault);
+    if (store->skips_flush != skip_flush &&
+        check(&sql, sqlite3_exec(store->db, setting, NULL, NULL, NULL)))
+        store->skips_flush = skip_flush;
+
     sql_run(&sql, "BEGIN IMMEDIATE", NULL);
     return sql;
+}
+
+struct sql sql_write(struct store *store, struct fault *fault) {
+    return begin(store, false, fault);
+}
+
+/* Only with a write-ahead log can a skipped flush never damage the file. */
+struct sql sql_write_unflushed(struct store *store, struct fault *fault) {
+    return begin(store, !store->safe_mode, fault);
 }
 
 /* Bound values point into the caller's memory, so none may outlast the session. */

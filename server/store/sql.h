@@ -13,11 +13,14 @@
 #error "Blobs and binary bodies are little-endian, and are used as they are."
 #endif
 
+#define PARTIAL_BACKUP_NAME "backup.partial"
+
 enum { MAX_STATEMENTS = 96, CHUNK_ROWS = 32768 };
 
 struct store {
     pthread_mutex_t lock, backup_lock;
     sqlite3 *db;
+    bool safe_mode, skips_flush;
     char directory[PATH_MAX];
     struct {
         const char *text;
@@ -51,6 +54,9 @@ struct sql_value {
 
 struct sql sql_read(struct store *store, struct fault *fault);
 struct sql sql_write(struct store *store, struct fault *fault);
+/* Does not wait for the disk. What it writes survives the daemon's death at once, and the machine's
+ * after the next sql_write or the kernel's own flush. Never for values. */
+struct sql sql_write_unflushed(struct store *store, struct fault *fault);
 bool sql_end(struct sql *sql);
 
 /* `text` must be a literal: its address finds the prepared statement. `values` may be NULL. */

@@ -93,7 +93,8 @@ bool store_list_functions(struct store *store, function_visitor *visit, void *co
                           struct fault *fault);
 bool store_purge_function(struct store *store, const char *name, struct fault *fault);
 
-/* batches.c. Adding fills in the number. */
+/* batches.c. Adding fills in the number. These writes alone do not wait for the disk: a power cut
+ * may lose the last of them, whose values can still be told by their points. */
 bool store_add_batch(struct store *store, int64_t job, struct batch_record *batch,
                      struct fault *fault);
 bool store_get_batch(struct store *store, const struct job_record *job, const char *id,
