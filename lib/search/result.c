@@ -60,12 +60,15 @@ scarp_result *scarp_result_sorted(const scarp_result *result) {
             order[i] = (ranked_point){result->points + i * n, n};
         qsort(order, result->count, sizeof *order, compare_points);
 
+        sorted->count = 0;
         for (size_t i = 0; i < result->count; i++) {
-            size_t from = (order[i].point - result->points) / n;
-            copy_row(sorted->points, i, result->points, from, n);
-            copy_row(sorted->jumps, i, result->jumps, from, 1);
-            copy_row(sorted->brackets, i, result->brackets, from, 2 * n);
-            copy_row(sorted->bracket_values, i, result->bracket_values, from, 2);
+            if (i > 0 && memcmp(order[i].point, order[i - 1].point, n * sizeof(double)) == 0)
+                continue;
+            size_t from = (order[i].point - result->points) / n, to = sorted->count++;
+            copy_row(sorted->points, to, result->points, from, n);
+            copy_row(sorted->jumps, to, result->jumps, from, 1);
+            copy_row(sorted->brackets, to, result->brackets, from, 2 * n);
+            copy_row(sorted->bracket_values, to, result->bracket_values, from, 2);
         }
     }
     free(order);

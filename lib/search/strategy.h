@@ -43,10 +43,10 @@ scarp_status scarp_problem_start(scarp_problem *problem, scarp_error *error);
 enum { SCARP_SCATTER_DIMENSION = 5 };
 
 /* `trace` confirms a jump on brackets down to this fraction of the tolerance, or finer. */
-enum { SCARP_TRACE_HEADROOM = 64 };
+enum { SCARP_TRACE_HEADROOM = 256 };
 
 scarp_result *scarp_result_alloc(int dimension, size_t count, bool with_brackets);
-/* A copy in lexicographic order. */
+/* A copy in lexicographic order, without repeated points. */
 scarp_result *scarp_result_sorted(const scarp_result *result);
 
 #endif

@@ -32,6 +32,7 @@ static const scarp_lead *lead_of(const scarp_survey *survey, size_t crossing) {
 /* The change in the jump's size across the face, as a share of the larger. */
 static scarp_wide mismatch(const scarp_face *face, const scarp_survey *survey) {
     const scarp_lead *entry = lead_of(survey, face->entry), *exit = lead_of(survey, face->exit);
+
     if (entry->border || exit->border)
         return entry->border != exit->border;
     return fabsl(entry->size - exit->size) / fmaxl(entry->size, exit->size);
@@ -114,7 +115,8 @@ static bool worth_a_probe(const scarp_face *face, scarp_survey *survey, int edge
         return isnan(ends[0]) != isnan(ends[1]);
     if (lead_of(survey, face->entry)->border)
         return false;
-    return face->exit == SCARP_ABSENT || may_branch(face, survey, edge);
+    return face->exit == SCARP_ABSENT || lead_of(survey, face->entry)->split ||
+           may_branch(face, survey, edge);
 }
 
 scarp_outcome scarp_face_next(scarp_face *face, scarp_survey *survey, scarp_probe *probe) {
@@ -122,7 +124,9 @@ scarp_outcome scarp_face_next(scarp_face *face, scarp_survey *survey, scarp_prob
         face->exit = scarp_survey_find(survey, &face->edges[i]);
 
     if (!face->ranked) {
-        bool settled = face->exit != SCARP_ABSENT && mismatch(face, survey) < 0.3L;
+        /* The exit of a split jump may be that of its other half. */
+        bool settled = face->exit != SCARP_ABSENT && !lead_of(survey, face->entry)->split &&
+                       mismatch(face, survey) < 0.3L;
         if (!read_corners(face, survey, !settled))
             return settled ? SCARP_NOT_FOUND : SCARP_WAITING;
         rank_edges(face, survey);

@@ -10,30 +10,38 @@
 #define ROUGH 0.25L
 /* Noise and poles stay rough however short the bracket. */
 enum { MAX_ROUGH_HALVINGS = 6 };
-/* A failure is isolated if one of this many places right beside it has a value. */
-enum { SIDESTEPS = 3 };
 
 scarp_probe scarp_probe_start(scarp_segment segment, scarp_lead lead, scarp_wide slope) {
     return (scarp_probe){.bracket = segment,
                          .lead = lead,
                          .slope = slope,
                          .peak = lead.size / 4,
+                         .at_border = lead.border,
                          .crossing = SCARP_ABSENT};
 }
 
-bool scarp_probe_read(const scarp_probe *probe, scarp_survey *survey, int64_t at,
-                      scarp_knot *knot) {
-    int sidesteps = probe->lead.border ? 0 : SIDESTEPS;
-    int64_t step = (at == SCARP_SIDE ? -1 : 1) * survey->finest / (SIDESTEPS + 1);
-    for (int i = 0; i <= sidesteps; i++) {
-        knot->at = at + i * step;
-        if (!scarp_line_ask(survey->samples, &probe->bracket.line, knot->at, &knot->value))
-            return false;
-        if (!isnan(knot->value))
+bool scarp_probe_read(scarp_probe *probe, scarp_survey *survey, int64_t at, scarp_knot *knot) {
+    const scarp_line *line = &probe->bracket.line;
+    *knot = (scarp_knot){.at = at};
+    bool ready = scarp_line_ask(survey->samples, line, at, &knot->value);
+    if (!ready || !isnan(knot->value))
+        return ready;
+
+    /* The first sidestep is tried alone, since it usually settles the matter. */
+    int64_t step = (at == SCARP_SIDE ? -1 : 1) * survey->finest / SCARP_SIDESTEPS;
+    for (int i = 1; i < SCARP_SIDESTEPS && (ready || i > 2); i++) {
+        scarp_knot beside = {.at = at + i * step};
+        if (probe->at_border)
+            scarp_line_peek(survey->samples, line, beside.at, &beside.value);
+        else
+            ready &= scarp_line_ask(survey->samples, line, beside.at, &beside.value);
+        if (ready && !isnan(beside.value)) {
+            *knot = beside;
             return true;
+        }
     }
-    knot->at = at;
-    return true;
+    probe->at_border |= ready;
+    return ready;
 }
 
 /* Keeps half 0 or 1. The other was `miss` away from smooth. */
@@ -52,6 +60,7 @@ static void keep_half(scarp_probe *probe, int half, scarp_wide miss) {
 typedef struct {
     scarp_wide own[2]; /* from those of its own side, where there are any */
     scarp_wide any[2];
+    scarp_wide curved[2]; /* from a slope that changes steadily across the bracket, or NaN */
     bool has_flank[2];
     bool flanked; /* both flanks are as near as they can be */
 } misses;
@@ -68,11 +77,13 @@ static misses measure_misses(const scarp_probe *probe, const scarp_survey *surve
     for (int side = 0; side < 2; side++) {
         scarp_flank near = flanks[side], far = flanks[!side];
         scarp_wide own = near.known ? fabsl(rises[side] - near.slope * half) : NAN;
-        if (near.known && far.known) { /* a slope that changes steadily across the bracket */
+        result.curved[side] = NAN;
+        if (near.known && far.known) {
             scarp_wide share = (scarp_wide)(near.span + half) / (near.span + 4 * half + far.span);
             scarp_wide slope = near.slope + share * (far.slope - near.slope);
-            own = fminl(own, fabsl(rises[side] - slope * half));
+            result.curved[side] = fabsl(rises[side] - slope * half);
         }
+        own = fminl(own, result.curved[side]);
 
         scarp_wide any = fminl(own, fabsl(rises[side] - guess * half));
         if (far.known && !near.known)
@@ -121,7 +132,7 @@ static scarp_wide negligible(const scarp_survey *survey, const scarp_knot knots[
     return fmaxl(survey->min_jump / 4, 64 * (DBL_EPSILON * level + DBL_TRUE_MIN));
 }
 
-/* Halves a bracket whose ends and middle have values. SCARP_FOUND means that the probe goes on. */
+/* Halves a bracket whose ends and middle have values.  */
 static scarp_outcome halve_on_jump(scarp_probe *probe, scarp_survey *survey,
                                    const scarp_knot knots[3]) {
     int64_t half = (probe->bracket.high - probe->bracket.low) / 2;
@@ -134,13 +145,14 @@ static scarp_outcome halve_on_jump(scarp_probe *probe, scarp_survey *survey,
 
     misses miss = measure_misses(probe, survey, rises);
     int loud = loud_half(&miss, rises);
-    if (miss.own[loud] < faded && miss.own[!loud] < faded)
+    if ((miss.curved[0] < faded && miss.curved[1] < faded) ||
+        (contrast < faded && miss.own[0] < faded && miss.own[1] < faded))
         return SCARP_NOT_FOUND;
     if (!is_clear(&miss, rises, loud) && !miss.flanked && !ask_for_flanks(probe, survey))
         return SCARP_WAITING;
     if (isnan(miss.any[0])) { /* nothing tells the slope here, so take it for flat */
         probe->slope = 0;
-        return SCARP_FOUND;
+        return SCARP_UNDECIDED;
     }
 
     bool unrivalled = miss.any[loud] > 2 * contrast / 3 && fabsl(rises[loud]) > contrast / 3;
@@ -151,7 +163,7 @@ static scarp_outcome halve_on_jump(scarp_probe *probe, scarp_survey *survey,
     probe->peak = fmaxl(probe->peak, fminl(miss.own[loud], contrast));
     probe->slope = rises[!loud] / half;
     keep_half(probe, loud, miss.any[!loud]);
-    return probe->rough_halvings < MAX_ROUGH_HALVINGS ? SCARP_FOUND : SCARP_NOT_FOUND;
+    return probe->rough_halvings < MAX_ROUGH_HALVINGS ? SCARP_UNDECIDED : SCARP_NOT_FOUND;
 }
 
 /* Keeps a half with a value at one end alone. */
@@ -161,25 +173,52 @@ static void halve_on_border(scarp_probe *probe, const scarp_knot knots[3]) {
     keep_half(probe, !crossed[0], crossed[0] && crossed[1] ? INFINITY : 0);
 }
 
+/* Following a border takes no sidesteps, so a second failure must show that this one is no chance.
+ */
+static scarp_outcome judge_border(const scarp_probe *probe, scarp_survey *survey,
+                                  bool high_failed) {
+    const scarp_segment *bracket = &probe->bracket;
+    int64_t end = high_failed ? bracket->high : bracket->low, outwards = high_failed ? 1 : -1;
+    if (!probe->lead.border || !scarp_lattice_inside(end + outwards))
+        return SCARP_FOUND;
+
+    double value;
+    for (int64_t reach = bracket->high - bracket->low; reach <= 4 * survey->resolution; reach *= 2)
+        if (scarp_line_peek(survey->samples, &bracket->line, end + outwards * reach, &value) &&
+            isnan(value))
+            return SCARP_FOUND;
+    if (!scarp_line_ask(survey->samples, &bracket->line, end + outwards * survey->finest, &value))
+        return SCARP_WAITING;
+    return isnan(value) ? SCARP_FOUND : SCARP_NOT_FOUND;
+}
+
+static bool is_wanted(const scarp_survey *survey, const scarp_crossing *crossing) {
+    scarp_wide size = scarp_crossing_size(crossing);
+    if (survey->min_jump > 0)
+        return size >= survey->min_jump * (1 - 1e-9);
+    double magnitude = fmax(fabs(crossing->low.value), fabs(crossing->high.value));
+    return size > scarp_rounding_step(&survey->rounding, magnitude);
+}
+
 static scarp_outcome judge(scarp_probe *probe, scarp_survey *survey, scarp_knot low,
                            scarp_knot high) {
     if (high.at - low.at > survey->tolerance ||
         probe->bracket.high - probe->bracket.low > survey->tolerance)
-        return SCARP_NOT_FOUND;
+        return SCARP_UNDECIDED;
 
     scarp_crossing crossing = {.lead.border = true,
                                .low = low,
                                .high = high,
                                .unled = !probe->lead.border && probe->lead.size == 0};
-    scarp_outcome outcome = SCARP_FOUND;
-    if (!isnan(low.value) && !isnan(high.value))
-        outcome = scarp_probe_verdict(probe, survey, &crossing);
+    scarp_outcome outcome = isnan(low.value) || isnan(high.value)
+                                ? judge_border(probe, survey, isnan(high.value))
+                                : scarp_probe_verdict(probe, survey, &crossing);
     if (outcome != SCARP_FOUND)
         return outcome;
 
-    if (crossing.lead.border || crossing.lead.size >= survey->min_jump * (1 - 1e-9))
+    if (crossing.lead.border || is_wanted(survey, &crossing))
         probe->crossing = scarp_survey_add(survey, &probe->bracket.line, crossing);
-    return SCARP_FOUND;
+    return probe->crossing == SCARP_ABSENT ? SCARP_NOT_FOUND : SCARP_FOUND;
 }
 
 scarp_outcome scarp_probe_run(scarp_probe *probe, scarp_survey *survey) {
@@ -204,16 +243,16 @@ scarp_outcome scarp_probe_run(scarp_probe *probe, scarp_survey *survey) {
             return SCARP_NOT_FOUND;
 
         scarp_outcome outcome = judge(probe, survey, knots[0], knots[2]);
-        if (outcome == SCARP_FOUND && probe->crossing == SCARP_ABSENT)
-            return SCARP_NOT_FOUND;
-        if (outcome != SCARP_NOT_FOUND || length <= survey->finest)
+        if (outcome != SCARP_UNDECIDED)
             return outcome;
+        if (length <= survey->finest)
+            return SCARP_NOT_FOUND;
 
         if (!scarp_probe_read(probe, survey, bracket->low + length / 2, &knots[1]))
             return SCARP_WAITING;
         if (isnan(knots[0].value) || isnan(knots[1].value) || isnan(knots[2].value))
             halve_on_border(probe, knots);
-        else if ((outcome = halve_on_jump(probe, survey, knots)) != SCARP_FOUND)
+        else if ((outcome = halve_on_jump(probe, survey, knots)) != SCARP_UNDECIDED)
             return outcome;
     }
 }

@@ -8,7 +8,16 @@
 
 #include "trace/survey.h"
 
-typedef enum { SCARP_WAITING, SCARP_FOUND, SCARP_NOT_FOUND } scarp_outcome;
+typedef enum {
+    SCARP_WAITING, /* for values that have been asked for */
+    SCARP_FOUND,
+    SCARP_NOT_FOUND,
+    SCARP_UNDECIDED /* within a probe alone: halve again */
+} scarp_outcome;
+
+/* A failure is isolated unless the function also fails at each of the places that divide the finest
+ * bracket beside it into this many parts. */
+enum { SCARP_SIDESTEPS = 8 };
 
 enum { SCARP_PROBE_MEMORY = 12 };
 
@@ -24,6 +33,8 @@ typedef struct {
     scarp_lead lead;       /* from a nearby crossing, or all zeros */
     scarp_wide slope;      /* of the smooth part: a guess at first, or NaN */
     scarp_wide peak;       /* the largest that the jump has looked */
+
+    bool at_border; /* failures here are known to be no chance */
 
     int halvings, rough_halvings;
     scarp_halving history[SCARP_PROBE_MEMORY]; /* the latest first */
@@ -46,11 +57,11 @@ bool scarp_probe_leftover(const scarp_probe *probe, const scarp_survey *survey,
                           scarp_segment *segment);
 
 /* Asks for the value at a place on the probe's line, and steps over a failure that is isolated. */
-bool scarp_probe_read(const scarp_probe *probe, scarp_survey *survey, int64_t at, scarp_knot *knot);
+bool scarp_probe_read(scarp_probe *probe, scarp_survey *survey, int64_t at, scarp_knot *knot);
 
 /* Whether the bracket, whose ends have values, has been shown to hold a jump (verdict.c). On
  * SCARP_FOUND it fills in the crossing's lead. */
-scarp_outcome scarp_probe_verdict(const scarp_probe *probe, scarp_survey *survey,
+scarp_outcome scarp_probe_verdict(scarp_probe *probe, scarp_survey *survey,
                                   scarp_crossing *crossing);
 
 #endif

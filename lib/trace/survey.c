@@ -93,9 +93,14 @@ bool scarp_survey_anomaly(const scarp_survey *survey, const scarp_segment *segme
         scarp_survey_flank(survey, &segment->line, segment->high, 1, length / 2)};
     bool known = !isnan(rise) && (flanks[0].known || flanks[1].known);
 
-    *anomaly = known ? INFINITY : fabsl(rise);
-    for (int side = 0; known && side < 2; side++)
-        if (flanks[side].known)
-            *anomaly = fminl(*anomaly, fabsl(rise - flanks[side].slope * length));
-    return known;
+    *anomaly = fabsl(rise);
+    if (!known)
+        return false;
+
+    /* Two jumps in a row must not excuse each other, so the worse flank has a small say. */
+    scarp_wide misses[2];
+    for (int side = 0; side < 2; side++)
+        misses[side] = flanks[side].known ? fabsl(rise - flanks[side].slope * length) : NAN;
+    *anomaly = fmaxl(fminl(misses[0], misses[1]), fminl(*anomaly, fmaxl(misses[0], misses[1])) / 5);
+    return true;
 }

@@ -4,6 +4,9 @@
 
 #include "base/array.h"
 #include "trace/line.h"
+#include "trace/rounding.h"
+
+#include <math.h>
 
 /* What a crossing says about the interface around it. It spares its neighbours most tests. */
 typedef struct {
@@ -12,13 +15,16 @@ typedef struct {
     scarp_wide checked; /* the size at the last crossing on the way here that was fully tested */
     scarp_wide bend;    /* how much the two sides' slopes part over one resolution */
     scarp_wide noise;   /* an upper estimate */
-    unsigned axes;      /* a bit for each along which the bend has been measured */
+    bool split; /* the function takes a value in between on the interface itself, as sign(x) does */
+    unsigned axes; /* a bit for each along which the bend has been measured */
 } scarp_lead;
 
 typedef struct {
     scarp_lead lead;
     scarp_wide slope; /* of the smooth part, along the line */
     scarp_knot low, high;
+    /* Of a split jump, which is followed as two: the tight bracket round both halves. */
+    scarp_knot whole[2];
     size_t line;
     size_t next_on_line;
     bool unled; /* no other crossing led to it */
@@ -31,6 +37,7 @@ typedef struct {
     /* Lengths on the lattice, all powers of two. No bracket gets shorter than `finest`. */
     int64_t resolution, tolerance, finest;
     double min_jump;
+    scarp_rounding rounding;
 
     SCARP_ARRAY(scarp_crossing) crossings;
     scarp_keyset lines; /* those with a crossing: the site, then the axis */
@@ -47,6 +54,11 @@ scarp_line scarp_survey_line(const scarp_survey *survey, const scarp_crossing *c
 
 static inline int64_t scarp_crossing_middle(const scarp_crossing *crossing) {
     return (crossing->low.at + crossing->high.at) / 2;
+}
+
+static inline scarp_wide scarp_crossing_size(const scarp_crossing *crossing) {
+    scarp_wide whole = (scarp_wide)crossing->whole[1].value - crossing->whole[0].value;
+    return crossing->lead.split ? fabsl(whole) : crossing->lead.size;
 }
 
 /* The function's slope just outside one end of a segment. */

@@ -11,6 +11,7 @@
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* A round takes on new tasks until it holds this many points, or this share of all so far. Tasks
  * under way when the budget ends are wasted, so not too many may be. */
@@ -36,6 +37,7 @@ typedef struct {
     int stage, level, stage_rounds;
     size_t most_tasks; /* under way at once in this stage */
     size_t boxes_read, boxes_asked;
+    size_t samples_observed;
 } trace;
 
 static void trace_free(void *state) {
@@ -61,7 +63,8 @@ static void *trace_alloc(scarp_problem *problem) {
         .dimension = spec->dimension,
         .resolution = resolution,
         .tolerance = tolerance,
-        .finest = scarp_clamp(tolerance / DEEPEST, 4 * problem->lattice.grain, SCARP_SIDE),
+        .finest =
+            scarp_clamp(tolerance / DEEPEST, SCARP_SIDESTEPS * problem->lattice.grain, SCARP_SIDE),
         .min_jump = spec->min_jump,
         .lines.width = spec->dimension + 1,
     };
@@ -153,6 +156,8 @@ static scarp_status trace_advance(void *state, scarp_error *error) {
     scarp_samples *samples = &self->problem->samples;
     size_t known = samples->sites.count;
     size_t quota = known / QUOTA_SHARE > SMALLEST_QUOTA ? known / QUOTA_SHARE : SMALLEST_QUOTA;
+    for (; self->samples_observed < known; self->samples_observed++)
+        scarp_rounding_observe(&self->survey.rounding, samples->values[self->samples_observed]);
     resume_tasks(self);
     self->stage_rounds++;
 
@@ -184,30 +189,35 @@ static void trace_progress(const void *state, scarp_progress *progress) {
     progress->spacing = ldexp(1, -self->level - 1);
 }
 
-static void report(const trace *self, size_t number, scarp_result *result) {
+static void report(const trace *self, const scarp_crossing *crossing, scarp_result *result) {
     const scarp_lattice *lattice = &self->problem->lattice;
-    const scarp_crossing *crossing = &self->survey.crossings.items[number];
     scarp_line place = scarp_survey_line(&self->survey, crossing);
-    int n = lattice->dimension;
+    size_t n = lattice->dimension, row = result->count++;
+    scarp_knot ends[] = {crossing->low, crossing->high};
+    if (crossing->lead.split)
+        memcpy(ends, crossing->whole, sizeof ends);
 
-    place.site[place.axis] = scarp_crossing_middle(crossing);
-    scarp_lattice_to_domain(lattice, place.site, result->points + number * n);
-    result->jumps[number] =
-        crossing->lead.border ? NAN : (double)fminl(crossing->lead.size, DBL_MAX);
+    place.site[place.axis] = (ends[0].at + ends[1].at) / 2;
+    scarp_lattice_to_domain(lattice, place.site, result->points + row * n);
+    result->jumps[row] =
+        crossing->lead.border ? NAN : (double)fminl(scarp_crossing_size(crossing), DBL_MAX);
     for (size_t end = 0; end < 2; end++) {
-        scarp_knot knot = end ? crossing->high : crossing->low;
-        place.site[place.axis] = knot.at;
-        scarp_lattice_to_domain(lattice, place.site, result->brackets + (2 * number + end) * n);
-        result->bracket_values[2 * number + end] = knot.value;
+        place.site[place.axis] = ends[end].at;
+        scarp_lattice_to_domain(lattice, place.site, result->brackets + (2 * row + end) * n);
+        result->bracket_values[2 * row + end] = ends[end].value;
     }
 }
 
 static scarp_result *trace_result(const void *state) {
     const trace *self = state;
-    scarp_result *result =
-        scarp_result_alloc(self->survey.dimension, self->survey.crossings.count, true);
-    for (size_t number = 0; result && number < result->count; number++)
-        report(self, number, result);
+    size_t count = self->survey.crossings.count;
+    scarp_result *result = scarp_result_alloc(self->survey.dimension, count, true);
+    if (!result)
+        return NULL;
+
+    result->count = 0;
+    for (size_t number = 0; number < count; number++)
+        report(self, &self->survey.crossings.items[number], result);
     return result;
 }
 

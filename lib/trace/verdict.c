@@ -19,7 +19,7 @@ typedef struct {
 
 static const standard beside_a_jump = {2, 0.25L, 0.25L, 0.25L};
 static const standard on_its_own = {4, 0.08L, 0.08L, 0.05L};
-static const standard in_noise = {SCARP_PROBE_MEMORY, 0.3L, 0.25L, 0.5L};
+static const standard in_noise = {SCARP_PROBE_MEMORY, 0.3L, 0.25L, 0.25L};
 
 /* A jump with no lead is tested on a bracket this many times shorter than the resolution. */
 enum { DEPTH_ON_ITS_OWN = 16, DEPTH_AT_THE_EDGE = 1024 };
@@ -49,7 +49,7 @@ static bool lead_vouches(const scarp_probe *probe, const scarp_survey *survey) {
     scarp_wide bend = lead->bend * (probe->bracket.high - probe->bracket.low) / survey->resolution;
     bool first_look =
         probe->halvings == 1 || probe->bracket.high - probe->bracket.low == survey->tolerance;
-    return first_look && probe->history[0].unrivalled &&
+    return first_look && !lead->split && probe->history[0].unrivalled &&
            (lead->axes >> probe->bracket.line.axis & 1) && size > 3 * bend &&
            size > 8 * lead->noise && probe->history[0].miss < size / 6 &&
            within(size, lead->checked, 3) &&
@@ -72,7 +72,7 @@ static const standard *standard_met(const scarp_probe *probe, const scarp_survey
 
 /* The rise over the `step`-th bracket's length beyond one end, or NaN if there is none to be had.
  */
-static bool flank_rise(const scarp_probe *probe, scarp_survey *survey, int side, int step,
+static bool flank_rise(scarp_probe *probe, scarp_survey *survey, int side, int step,
                        scarp_wide *rise) {
     const scarp_segment *bracket = &probe->bracket;
     int64_t length = bracket->high - bracket->low;
@@ -89,7 +89,7 @@ static bool flank_rise(const scarp_probe *probe, scarp_survey *survey, int side,
 }
 
 /* The rises on both flanks; at the domain's edge, two on the one flank that there is. */
-static bool flank_rises(const scarp_probe *probe, scarp_survey *survey, scarp_wide rises[2]) {
+static bool flank_rises(scarp_probe *probe, scarp_survey *survey, scarp_wide rises[2]) {
     bool ready = flank_rise(probe, survey, -1, 1, &rises[0]);
     ready &= flank_rise(probe, survey, 1, 1, &rises[1]);
     if (!ready || isnan(rises[0]) == isnan(rises[1]))
@@ -123,7 +123,31 @@ static scarp_wide largest_miss(const scarp_probe *probe, int halvings) {
     return largest;
 }
 
-scarp_outcome scarp_probe_verdict(const scarp_probe *probe, scarp_survey *survey,
+/* Where one end lies on the jump itself, its flank holds the rest of the jump. Two values right
+ * beside that end must then show both halves, and nothing else. */
+static scarp_outcome judge_split(scarp_probe *probe, scarp_survey *survey,
+                                 const scarp_wide rises[2], scarp_crossing *crossing) {
+    scarp_wide rise = (scarp_wide)crossing->high.value - crossing->low.value;
+    int side = fabsl(rises[1]) > fabsl(rises[0]);
+    scarp_wide smooth = rises[!side], half = rise - smooth, rest = rises[side] - smooth;
+    int64_t end = side ? probe->bracket.high : probe->bracket.low,
+            step = survey->finest / SCARP_SIDESTEPS;
+    if (!(rest / half > 0.2L) || end == 0 || end == SCARP_SIDE)
+        return SCARP_UNDECIDED;
+
+    bool ready = scarp_probe_read(probe, survey, end - step, &crossing->whole[0]);
+    ready &= scarp_probe_read(probe, survey, end + step, &crossing->whole[1]);
+    if (!ready)
+        return SCARP_WAITING;
+
+    scarp_wide whole = (scarp_wide)crossing->whole[1].value - crossing->whole[0].value;
+    if (!(fabsl(whole - half - rest) < on_its_own.misfit * fabsl(half)))
+        return SCARP_UNDECIDED;
+    crossing->lead = (scarp_lead){.size = fabsl(half), .split = true};
+    return SCARP_FOUND;
+}
+
+scarp_outcome scarp_probe_verdict(scarp_probe *probe, scarp_survey *survey,
                                   scarp_crossing *crossing) {
     crossing->slope = probe->slope;
     if (lead_vouches(probe, survey)) {
@@ -134,7 +158,7 @@ scarp_outcome scarp_probe_verdict(const scarp_probe *probe, scarp_survey *survey
 
     const standard *test = standard_met(probe, survey);
     if (!test)
-        return SCARP_NOT_FOUND;
+        return SCARP_UNDECIDED;
     scarp_wide rises[2];
     if (!flank_rises(probe, survey, rises))
         return SCARP_WAITING;
@@ -142,7 +166,7 @@ scarp_outcome scarp_probe_verdict(const scarp_probe *probe, scarp_survey *survey
     scarp_wide rise = (scarp_wide)crossing->high.value - crossing->low.value;
     scarp_wide size = fabsl(rise - (rises[0] + rises[1]) / 2), misfit = fabsl(rises[1] - rises[0]);
     if (!(misfit < test->misfit * size))
-        return SCARP_NOT_FOUND;
+        return judge_split(probe, survey, rises, crossing);
 
     scarp_wide noise = fmaxl(largest_miss(probe, test->halvings), misfit / 2);
     crossing->lead = (scarp_lead){
