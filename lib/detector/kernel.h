@@ -11,7 +11,7 @@
 /* Arrays of [node][feature][lane], each aligned for the widest vector. */
 typedef struct {
     float *inputs;
-    float *messages[2]; /* of the layer before and of this one, by turns */
+    float *messages; /* in the schedule's slots */
     float *residual;
     float *activation;    /* of one node */
     float *probabilities; /* [the grid's node][lane] */

@@ -6,8 +6,8 @@
 
 #define TARGET __attribute__((target("avx512f")))
 #define VECTOR_BYTES 64
-#define VECTORS 1
-#define MAX_TILE 16
+#define VECTORS 2
+#define MAX_TILE 12
 #define vector_splat _mm512_set1_ps
 #define vector_fma _mm512_fmadd_ps
 #define vector_max _mm512_max_ps

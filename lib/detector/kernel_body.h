@@ -21,18 +21,34 @@ enum { LANES = VECTORS * VECTOR_BYTES / sizeof(float) };
 #define INLINE static inline __attribute__((always_inline)) TARGET
 #if defined(SCARP_KEEP_LOOPS)
 #define UNROLL
+#define UNROLL_TWICE
 #elif defined(__clang__)
 #define UNROLL _Pragma("clang loop unroll(full)")
+#define UNROLL_TWICE _Pragma("clang loop unroll_count(2)")
 #else
 #define UNROLL _Pragma("GCC unroll 32")
+#define UNROLL_TWICE _Pragma("GCC unroll 2")
 #endif
 
-/* What a sweep does with a layer's sums. */
+/* A node's features are summed in tiles of `width`, and those left over in tiles of `tail`. */
+typedef struct {
+    int features, width, tail;
+} tiling;
+
+/* What happens to a layer's sums. */
 typedef enum {
-    PLAIN,       /* activates them */
-    START_BLOCK, /* activates them, and keeps the result as the residual */
-    END_BLOCK    /* adds the residual first, and then does the same */
-} sweep_kind;
+    ACTIVATE,
+    ADD_AND_ACTIVATE, /* at the end of a residual block: add them to what they replace */
+    KEEP              /* in the last layer */
+} ending;
+
+/* One layer's messages, and the node that reads them. */
+typedef struct {
+    const scarp_plan *plan;
+    const vector *messages;
+    const int *slots;
+    int node;
+} reader;
 
 /* 1 / (1 + exp(-x)) to a few parts in ten million. NaN, from weights that overflow, gives 0. */
 INLINE vector sigmoid(vector x) {
@@ -52,17 +68,21 @@ INLINE vector sigmoid(vector x) {
     return 1 / vector_fma(series, whole_power, vector_splat(1));
 }
 
-/* `width` columns of a node's product. */
+/* `width` columns of a node's product. Its arithmetic leaves the caches idle, so it also fetches
+ * the weights ahead, and `upcoming`, which the next node will read. */
 INLINE void multiply_tile(const vector *input, const float *matrix, vector *message, int inputs,
-                          int features, int width) {
+                          int features, int width, const vector *upcoming) {
     vector sums[MAX_TILE * VECTORS];
     UNROLL
     for (int i = 0; i < width * VECTORS; i++)
         sums[i] = input[i % VECTORS] * vector_splat(matrix[i / VECTORS]);
 
+    UNROLL_TWICE
     for (int k = 1; k < inputs; k++) {
         input += VECTORS;
         matrix += features;
+        __builtin_prefetch(matrix + SCARP_PLAN_LOOKAHEAD);
+        __builtin_prefetch(upcoming + k - 1);
         UNROLL
         for (int i = 0; i < width * VECTORS; i++)
             sums[i] = vector_fma(input[i % VECTORS], vector_splat(matrix[i / VECTORS]), sums[i]);
@@ -73,139 +93,154 @@ INLINE void multiply_tile(const vector *input, const float *matrix, vector *mess
         message[i] = sums[i];
 }
 
-/* Where `width` does not divide `features`, the last tile overlaps the one before it. */
 INLINE void multiply(const vector *input, const float *matrix, vector *message, int inputs,
-                     int features, int width) {
-    for (int next = 0; next < features; next += width) {
-        int f = next + width <= features ? next : features - width;
-        multiply_tile(input, matrix + f, message + f * VECTORS, inputs, features, width);
-    }
+                     tiling tiles, const vector *upcoming) {
+    int f = 0;
+    for (; f + tiles.width <= tiles.features; f += tiles.width)
+        multiply_tile(input, matrix + f, message + f * VECTORS, inputs, tiles.features, tiles.width,
+                      upcoming + f * VECTORS);
+    for (; f < tiles.features; f += tiles.tail)
+        multiply_tile(input, matrix + f, message + f * VECTORS, inputs, tiles.features, tiles.tail,
+                      upcoming + f * VECTORS);
 }
 
-/* `width` features of a layer's output at one node. `messages` and `bias` start at the first. */
-INLINE void sum_tile(const scarp_plan *plan, int node, const vector *messages, const float *bias,
-                     vector *sums, int features, int width) {
-    const vector *own = messages + (size_t)node * features * VECTORS;
+INLINE const vector *message_of(reader from, int node, int features) {
+    return from.messages + (size_t)from.slots[node] * features * VECTORS;
+}
+
+/* Features `f` to `f + width` of a layer's output at one node. */
+INLINE void gather_tile(reader from, const float *bias, ending end, vector *output, int features,
+                        int f, int width) {
+    const scarp_schedule *schedule = &from.plan->schedule;
+    const vector *own = message_of(from, from.node, features) + f * VECTORS;
+    vector sums[MAX_TILE * VECTORS], slope = vector_splat(from.plan->leaky_slope);
+    output += f * VECTORS;
+
     UNROLL
     for (int i = 0; i < width * VECTORS; i++)
-        sums[i] = own[i] + vector_splat(bias[i / VECTORS]);
+        sums[i] = own[i] + vector_splat(bias[f + i / VECTORS]);
 
-    for (int link = plan->first_link[node]; link < plan->first_link[node + 1]; link++) {
-        const vector *other = messages + (size_t)plan->links[link].neighbour * features * VECTORS;
-        vector weight = vector_splat(plan->links[link].weight);
+    for (int n = schedule->first_link[from.node]; n < schedule->first_link[from.node + 1]; n++) {
+        const vector *other =
+            message_of(from, schedule->links[n].neighbour, features) + f * VECTORS;
+        vector weight = vector_splat(schedule->links[n].weight);
         UNROLL
         for (int i = 0; i < width * VECTORS; i++)
             sums[i] = vector_fma(weight, other[i], sums[i]);
     }
-}
 
-INLINE void activate_tile(const scarp_plan *plan, sweep_kind kind, int node, const vector *messages,
-                          const float *bias, vector *residual, vector *activation, int features,
-                          int width) {
-    vector sums[MAX_TILE * VECTORS];
-    sum_tile(plan, node, messages, bias, sums, features, width);
-
-    if (kind == END_BLOCK) {
+    if (end == ADD_AND_ACTIVATE) {
         UNROLL
         for (int i = 0; i < width * VECTORS; i++)
-            sums[i] += residual[i];
+            sums[i] += output[i];
     }
 
-    vector slope = vector_splat(plan->leaky_slope);
     UNROLL
-    for (int i = 0; i < width * VECTORS; i++)
-        activation[i] = vector_max(sums[i], sums[i] * slope);
+    for (int i = 0; i < width * VECTORS; i++) {
+        if (end == KEEP)
+            output[i] = sums[i];
+        else
+            output[i] = vector_max(sums[i], sums[i] * slope);
+    }
 }
 
-/* Finishes `layer` and starts the next. Returns the weights that follow. */
-INLINE const float *sweep(const scarp_plan *plan, const scarp_kernel_space *space, int layer,
-                          const float *weights, int features, int width) {
-    sweep_kind kind = layer % 2 ? PLAIN : layer == 0 ? START_BLOCK : END_BLOCK;
-    const vector *messages = (const vector *)space->messages[layer % 2];
-    vector *next_message = (vector *)space->messages[(layer + 1) % 2];
-    vector *residual = (vector *)space->residual;
+INLINE void gather(reader from, const float *bias, ending end, vector *output, tiling tiles) {
+    int f = 0;
+    for (; f + tiles.width <= tiles.features; f += tiles.width)
+        gather_tile(from, bias, end, output, tiles.features, f, tiles.width);
+    for (; f < tiles.features; f += tiles.tail)
+        gather_tile(from, bias, end, output, tiles.features, f, tiles.tail);
+}
+
+INLINE reader read_layer(const scarp_plan *plan, const scarp_kernel_space *space, int layer) {
+    const int *slots = plan->schedule.slots + (size_t)layer * plan->nodes;
+    return (reader){plan, (const vector *)space->messages, slots, 0};
+}
+
+/* The first layer's messages, which lie in the order of their nodes. Returns the weights left. */
+INLINE const float *start(const scarp_plan *plan, const scarp_kernel_space *space, tiling tiles) {
+    const float *weights = plan->weights;
+    const vector *input = (const vector *)space->inputs;
+    vector *message = (vector *)space->messages;
 
     for (int node = 0; node < plan->nodes; node++) {
-        vector *activation = kind == PLAIN ? (vector *)space->activation : residual;
-        int f = 0;
-        for (; f + width <= features; f += width)
-            activate_tile(plan, kind, node, messages + f * VECTORS, weights + f,
-                          residual + f * VECTORS, activation + f * VECTORS, features, width);
-        for (; f < features; f++)
-            activate_tile(plan, kind, node, messages + f * VECTORS, weights + f,
-                          residual + f * VECTORS, activation + f * VECTORS, features, 1);
-
-        multiply(activation, weights + features, next_message, features, features, width);
-        weights += (size_t)(features + 1) * features;
-        next_message += features * VECTORS;
-        residual += features * VECTORS;
+        multiply(input, weights, message, plan->inputs, tiles, input + plan->inputs * VECTORS);
+        weights += (size_t)plan->inputs * tiles.features;
+        input += plan->inputs * VECTORS;
+        message += tiles.features * VECTORS;
     }
     return weights;
 }
 
-INLINE const float *start(const scarp_plan *plan, const scarp_kernel_space *space, int features,
-                          int width) {
-    const float *weights = plan->weights;
-    const vector *input = (const vector *)space->inputs;
-    vector *message = (vector *)space->messages[0];
+/* Finishes `layer` and starts the next. The output of an even layer is the residual. */
+INLINE const float *sweep(const scarp_plan *plan, const scarp_kernel_space *space, int layer,
+                          const float *weights, tiling tiles) {
+    size_t stride = (size_t)tiles.features * VECTORS;
+    ending end = layer > 0 && layer % 2 == 0 ? ADD_AND_ACTIVATE : ACTIVATE;
+    const int *next_slots = read_layer(plan, space, layer + 1).slots;
 
-    for (int node = 0; node < plan->nodes; node++) {
-        multiply(input, weights, message, plan->inputs, features, width);
-        weights += (size_t)plan->inputs * features;
-        input += plan->inputs * VECTORS;
-        message += features * VECTORS;
+    for (reader from = read_layer(plan, space, layer); from.node < plan->nodes; from.node++) {
+        vector *output = layer % 2 ? (vector *)space->activation
+                                   : (vector *)space->residual + from.node * stride;
+        gather(from, weights, end, output, tiles);
+        weights += tiles.features;
+
+        /* Of the messages that the next node reads, the last is the likeliest to be out of cache.
+         */
+        int next = from.node + 1 < plan->nodes ? from.node + 1 : from.node;
+        const vector *upcoming =
+            message_of(from, scarp_schedule_last_neighbour(&plan->schedule, next), tiles.features);
+
+        vector *message = (vector *)space->messages + next_slots[from.node] * stride;
+        multiply(output, weights, message, tiles.features, tiles, upcoming);
+        weights += (size_t)tiles.features * tiles.features;
     }
     return weights;
 }
 
 /* The sigmoid is monotonic, so a GINN pools before it. */
 INLINE void finish(const scarp_plan *plan, const scarp_kernel_space *space, const float *biases,
-                   int features, int width) {
-    const vector *messages = (const vector *)space->messages[(plan->layer_count - 1) % 2];
+                   tiling tiles) {
     vector *logits = (vector *)space->activation, *output = (vector *)space->probabilities;
+    reader from = read_layer(plan, space, plan->layer_count - 1);
 
-    for (int node = 0; node < plan->nodes; node++, biases += features) {
-        for (int next = 0; next < features; next += width) {
-            int f = next + width <= features ? next : features - width;
-            vector sums[MAX_TILE * VECTORS];
-            sum_tile(plan, node, messages + f * VECTORS, biases + f, sums, features, width);
-            UNROLL
-            for (int i = 0; i < width * VECTORS; i++)
-                logits[f * VECTORS + i] = sums[i];
-        }
+    for (; from.node < plan->nodes; from.node++, biases += tiles.features) {
+        gather(from, biases, KEEP, logits, tiles);
 
         for (int v = 0; plan->pooled && v < VECTORS; v++) {
             vector largest = logits[v];
-            for (int f = 1; f < features; f++)
+            for (int f = 1; f < tiles.features; f++)
                 largest = vector_max(logits[f * VECTORS + v], largest);
             logits[v] = largest;
         }
 
-        for (int i = 0; i < (plan->pooled ? 1 : features) * VECTORS; i++)
+        for (int i = 0; i < (plan->pooled ? 1 : tiles.features) * VECTORS; i++)
             *output++ = sigmoid(logits[i]);
     }
 }
 
-INLINE void forward_in_tiles(const scarp_plan *plan, const scarp_kernel_space *space, int features,
-                             int width) {
-    const float *weights = start(plan, space, features, width);
+INLINE void forward_in_tiles(const scarp_plan *plan, const scarp_kernel_space *space,
+                             tiling tiles) {
+    const float *weights = start(plan, space, tiles);
     for (int layer = 0; layer + 1 < plan->layer_count; layer++)
-        weights = sweep(plan, space, layer, weights, features, width);
-    finish(plan, space, weights, features, width);
+        weights = sweep(plan, space, layer, weights, tiles);
+    finish(plan, space, weights, tiles);
 }
 
-/* The usual numbers of features get code of their own, with tiles that divide them. */
+/* The fewest tiles that fit the registers, as equal as they can be. */
+INLINE tiling even_tiles(int features) {
+    int count = (features + MAX_TILE - 1) / MAX_TILE, width = (features + count - 1) / count;
+    return (tiling){features, width, features % width ? features % width : width};
+}
+
+/* The usual numbers of features get code of their own. */
 static TARGET void forward(const scarp_plan *plan, const scarp_kernel_space *space) {
     if (plan->features == 12)
-        forward_in_tiles(plan, space, 12, MAX_TILE >= 12 ? 12 : 6);
+        forward_in_tiles(plan, space, even_tiles(12));
     else if (plan->features == 15)
-        forward_in_tiles(plan, space, 15, MAX_TILE >= 15 ? 15 : 5);
+        forward_in_tiles(plan, space, even_tiles(15));
     else if (plan->features == 16)
-        forward_in_tiles(plan, space, 16, MAX_TILE >= 16 ? 16 : 4);
-    else if (plan->features >= MAX_TILE / 2 + 2)
-        forward_in_tiles(plan, space, plan->features, MAX_TILE / 2 + 2);
-    else if (plan->features >= 4)
-        forward_in_tiles(plan, space, plan->features, 4);
+        forward_in_tiles(plan, space, even_tiles(16));
     else
-        forward_in_tiles(plan, space, plan->features, 1);
+        forward_in_tiles(plan, space, (tiling){plan->features, MAX_TILE * 2 / 3, 1});
 }

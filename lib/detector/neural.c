@@ -14,7 +14,7 @@
 #endif
 
 /* Roughly, on the fastest kernel. */
-static const double NANOSECONDS_PER_WEIGHT = 0.02;
+static const double NANOSECONDS_PER_WEIGHT = 0.04;
 
 typedef struct {
     scarp_network *network;
@@ -43,19 +43,18 @@ static const scarp_kernel *choose_kernel(scarp_error *error) {
 
 /* Where each array lies in the scratch space, in floats. */
 typedef struct {
-    size_t inputs, messages[2], residual, activation, probabilities, preprocessing;
+    size_t inputs, messages, residual, activation, probabilities, preprocessing;
 } layout;
 
 static layout lay_out(const neural *detector) {
     const scarp_plan *plan = detector->plan;
     size_t lanes = detector->kernel->lanes;
-    size_t node = plan->features * lanes, layer = plan->nodes * node;
+    size_t node = plan->features * lanes;
 
     layout at = {.inputs = 0};
-    at.messages[0] = at.inputs + lanes * plan->nodes * plan->inputs;
-    at.messages[1] = at.messages[0] + layer;
-    at.residual = at.messages[1] + layer;
-    at.activation = at.residual + layer;
+    at.messages = at.inputs + lanes * plan->nodes * plan->inputs;
+    at.residual = at.messages + plan->schedule.slot_count * node;
+    at.activation = at.residual + plan->nodes * node;
     at.probabilities = at.activation + node;
     at.preprocessing = at.probabilities + lanes * scarp_grid_node_count(detector->network->grid);
     return at;
@@ -83,14 +82,14 @@ static void detect(const void *state, scarp_rows block, void *scratch) {
     layout at = lay_out(detector);
     scarp_kernel_space space = {
         .inputs = base + at.inputs,
-        .messages = {base + at.messages[0], base + at.messages[1]},
+        .messages = base + at.messages,
         .residual = base + at.residual,
         .activation = base + at.activation,
         .probabilities = base + at.probabilities,
     };
 
     if (block.rows < lanes)
-        memset(space.inputs, 0, (at.messages[0] - at.inputs) * sizeof(float));
+        memset(space.inputs, 0, (at.messages - at.inputs) * sizeof(float));
     for (size_t row = 0; row < block.rows; row++)
         scarp_preprocess(detector->preprocessor, block.values + row * nodes, space.inputs + row,
                          lanes, (double *)(base + at.preprocessing));

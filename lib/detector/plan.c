@@ -12,24 +12,6 @@ typedef struct {
     double *messages;      /* nodes x features */
 } folded_norm;
 
-static void link_nodes(scarp_plan *plan, const scarp_network *network, int edge_count) {
-    const scarp_edge *edges = scarp_grid_edges(network->grid);
-    for (int i = 0; i < edge_count; i++) {
-        plan->first_link[edges[i].from]++;
-        plan->first_link[edges[i].to]++;
-    }
-
-    /* Each entry marks the end of its node's links, and moves to their start as they are filled. */
-    for (int node = 0; node < plan->nodes; node++)
-        plan->first_link[node + 1] += plan->first_link[node];
-
-    for (int i = edge_count - 1; i >= 0; i--) {
-        float weight = network->edge_weights[i];
-        plan->links[--plan->first_link[edges[i].from]] = (scarp_link){edges[i].to, weight};
-        plan->links[--plan->first_link[edges[i].to]] = (scarp_link){edges[i].from, weight};
-    }
-}
-
 static float *matrix_of(const scarp_plan *plan, int layer, size_t node) {
     size_t features = plan->features, first_matrix = plan->inputs * features;
     if (layer == 0)
@@ -99,8 +81,9 @@ static bool fold_biases(scarp_plan *plan, const scarp_layer *source, int layer,
     for (int node = 0; node < plan->nodes; node++) {
         for (int f = 0; f < features; f++) {
             double bias = source->bias[node * features + f] + norm->messages[node * features + f];
-            for (int i = plan->first_link[node]; i < plan->first_link[node + 1]; i++) {
-                scarp_link link = plan->links[i];
+            for (int i = plan->schedule.first_link[node]; i < plan->schedule.first_link[node + 1];
+                 i++) {
+                scarp_link link = plan->schedule.links[i];
                 bias += link.weight * norm->messages[link.neighbour * features + f];
             }
             fits &= store(bias_of(plan, layer, node) + f, bias);
@@ -143,14 +126,9 @@ static scarp_status build(scarp_plan *plan, const scarp_network *network, scarp_
     size_t rows = plan->inputs + 1 + (size_t)(plan->layer_count - 1) * (plan->features + 1);
     plan->weight_count = rows * plan->features * plan->nodes;
 
-    int edge_count = plan->pooled ? scarp_grid_edge_count(network->grid) : 0;
-    plan->first_link = calloc(plan->nodes + 1, sizeof *plan->first_link);
-    plan->links = calloc(2 * edge_count + 1, sizeof *plan->links);
-    plan->weights = calloc(plan->weight_count, sizeof *plan->weights);
-    if (!plan->first_link || !plan->links || !plan->weights)
+    plan->weights = calloc(plan->weight_count + SCARP_PLAN_LOOKAHEAD, sizeof *plan->weights);
+    if (!plan->weights || !scarp_schedule_init(&plan->schedule, network))
         return scarp_fail_memory(error);
-
-    link_nodes(plan, network, edge_count);
     return fold_layers(plan, network, error);
 }
 
@@ -171,8 +149,7 @@ void scarp_plan_free(scarp_plan *plan) {
     if (!plan)
         return;
 
-    free(plan->first_link);
-    free(plan->links);
+    scarp_schedule_clear(&plan->schedule);
     free(plan->weights);
     free(plan);
 }

@@ -5,21 +5,16 @@
 #ifndef SCARP_DETECTOR_PLAN_H
 #define SCARP_DETECTOR_PLAN_H
 
-#include "detector/network.h"
+#include "detector/schedule.h"
 
-/* An edge as one of its ends sees it. */
-typedef struct {
-    int neighbour;
-    float weight;
-} scarp_link;
+/* The kernel prefetches this many weights ahead, so as many more follow the last. */
+enum { SCARP_PLAN_LOOKAHEAD = 512 };
 
 typedef struct {
     int nodes, inputs, features, layer_count;
     bool pooled; /* a node's probability is the largest of its features' */
     float leaky_slope;
-
-    int *first_link; /* node i has the links from first_link[i] up to first_link[i + 1] */
-    scarp_link *links;
+    scarp_schedule schedule;
 
     /* The first layer's matrices. Then, for each later layer and each node, the bias of the layer
      * before and the matrix of this one. Then the last layer's biases. */
