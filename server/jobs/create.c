@@ -58,6 +58,11 @@ static bool start(struct jobs *jobs, struct job_record *record, struct fault *fa
 
 bool jobs_create(struct jobs *jobs, struct job_record *job, const struct buffer *boxes, bool resume,
                  bool *created, struct fault *fault) {
+    if (resume && !*job->name && !*job->function)
+        return fail(fault, FAULT_MISSING_FIELD,
+                    "resume needs a name or a function, since without one it could not tell your "
+                    "job from someone else's");
+
     catalog_complete_name(jobs->setup.catalog, &job->spec);
     struct model *model = catalog_get(jobs->setup.catalog, job->spec.detector, fault);
 

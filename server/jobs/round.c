@@ -92,6 +92,8 @@ bool job_reuse(struct job *job, struct fault *fault) {
     if (work->scan.swept && work->scan.purges == work->ledger->purges) {
         sweep_news(job, &rows);
     } else {
+        /* A purge may have taken a value that came for a point which another job held. */
+        work->scan.first_free = 0;
         job_unpark(work);
         sweep_round(work, &rows);
     }

@@ -7,7 +7,7 @@ static size_t row_bytes(const struct point_table *table) {
     return (table->dimension + 1) * sizeof(double);
 }
 
-static size_t home_slot(const struct point_table *table, const double *point) {
+static uint64_t hash_of(const struct point_table *table, const double *point) {
     uint64_t hash = 0;
     for (size_t axis = 0; axis < table->dimension; axis++) {
         double coordinate = point[axis] + 0.0; /* -0.0 and 0.0 are one place */
@@ -19,28 +19,47 @@ static size_t home_slot(const struct point_table *table, const double *point) {
         hash = (hash ^ hash >> 32) * 0x9E3779B97F4A7C15;
         hash = (hash ^ hash >> 29) * 0xBF58476D1CE4E5B9;
     }
-    return (hash >> 32) & (table->slot_count - 1);
+    return hash >> 32;
 }
 
-static size_t next_slot(const struct point_table *table, size_t slot) {
-    return (slot + 1) & (table->slot_count - 1);
+/* A slot's low bits are its row's number plus one, or 0 if it is empty. The bits that this leaves
+ * over are the hash's, so that most wrong rows are passed by without a cache miss. */
+static uint32_t low_bits(const struct point_table *table) {
+    return (uint32_t)(table->slot_count - 1);
+}
+
+static uint32_t entry_for(const struct point_table *table, uint64_t hash, size_t row) {
+    return ((uint32_t)hash & ~low_bits(table)) | (uint32_t)(row + 1);
+}
+
+static size_t row_number_in(const struct point_table *table, size_t slot) {
+    return (table->slots[slot] & low_bits(table)) - 1;
 }
 
 static double *row_in(const struct point_table *table, size_t slot) {
-    return point_table_row(table, table->slots[slot] - 1);
+    return point_table_row(table, row_number_in(table, slot));
 }
 
-static bool same_point(const double *a, const double *b, size_t dimension) {
-    for (size_t axis = 0; axis < dimension; axis++)
-        if (a[axis] != b[axis])
+static size_t next_slot(const struct point_table *table, size_t slot) {
+    return (slot + 1) & low_bits(table);
+}
+
+static bool holds(const struct point_table *table, size_t slot, uint64_t hash,
+                  const double *point) {
+    if ((table->slots[slot] ^ (uint32_t)hash) & ~low_bits(table))
+        return false;
+
+    const double *row = row_in(table, slot);
+    for (size_t axis = 0; axis < table->dimension; axis++)
+        if (row[axis] != point[axis])
             return false;
     return true;
 }
 
 /* The slot that holds the point, or the empty one where it belongs. */
-static size_t probe(const struct point_table *table, const double *point) {
-    size_t slot = home_slot(table, point);
-    while (table->slots[slot] && !same_point(row_in(table, slot), point, table->dimension))
+static size_t probe(const struct point_table *table, uint64_t hash, const double *point) {
+    size_t slot = hash & low_bits(table);
+    while (table->slots[slot] && !holds(table, slot, hash, point))
         slot = next_slot(table, slot);
     return slot;
 }
@@ -55,10 +74,9 @@ static bool rehash(struct point_table *table, size_t slot_count) {
     table->slot_count = slot_count;
 
     for (size_t row = 0; row < table->count; row++) {
-        size_t slot = home_slot(table, point_table_row(table, row));
-        while (slots[slot])
-            slot = next_slot(table, slot);
-        slots[slot] = (uint32_t)(row + 1);
+        const double *point = point_table_row(table, row);
+        uint64_t hash = hash_of(table, point);
+        slots[probe(table, hash, point)] = entry_for(table, hash, row);
     }
     return true;
 }
@@ -76,7 +94,8 @@ bool point_table_reserve(struct point_table *table, size_t more) {
 }
 
 const double *point_table_add(struct point_table *table, const double *point, double number) {
-    size_t slot = probe(table, point);
+    uint64_t hash = hash_of(table, point);
+    size_t slot = probe(table, hash, point);
     if (table->slots[slot])
         return row_in(table, slot) + table->dimension;
 
@@ -85,7 +104,7 @@ const double *point_table_add(struct point_table *table, const double *point, do
     row[table->dimension] = number;
 
     table->rows.size += row_bytes(table);
-    table->slots[slot] = (uint32_t)++table->count;
+    table->slots[slot] = entry_for(table, hash, table->count++);
     return NULL;
 }
 
@@ -93,15 +112,15 @@ const double *point_table_find(const struct point_table *table, const double *po
     if (table->count == 0)
         return NULL;
 
-    size_t slot = probe(table, point);
+    size_t slot = probe(table, hash_of(table, point), point);
     return table->slots[slot] ? row_in(table, slot) + table->dimension : NULL;
 }
 
 /* Empties a slot, and moves back the entries that a probe could no longer reach. */
 static void close_gap(struct point_table *table, size_t gap) {
-    size_t mask = table->slot_count - 1;
+    size_t mask = low_bits(table);
     for (size_t slot = next_slot(table, gap); table->slots[slot]; slot = next_slot(table, slot)) {
-        size_t home = home_slot(table, row_in(table, slot));
+        size_t home = hash_of(table, row_in(table, slot)) & mask;
         if (((slot - home) & mask) >= ((slot - gap) & mask)) {
             table->slots[gap] = table->slots[slot];
             gap = slot;
@@ -114,16 +133,18 @@ void point_table_remove(struct point_table *table, const double *point) {
     if (table->count == 0)
         return;
 
-    size_t slot = probe(table, point);
-    uint32_t removed = table->slots[slot];
-    if (!removed)
+    size_t slot = probe(table, hash_of(table, point), point);
+    if (!table->slots[slot])
         return;
+
+    size_t removed = row_number_in(table, slot);
     close_gap(table, slot);
 
-    if (removed != table->count) {
+    if (removed != table->count - 1) {
         const double *last = point_table_row(table, table->count - 1);
-        table->slots[probe(table, last)] = removed;
-        memcpy(point_table_row(table, removed - 1), last, row_bytes(table));
+        uint64_t hash = hash_of(table, last);
+        table->slots[probe(table, hash, last)] = entry_for(table, hash, removed);
+        memcpy(point_table_row(table, removed), last, row_bytes(table));
     }
 
     table->count--;

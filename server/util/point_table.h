@@ -12,7 +12,7 @@
 struct point_table {
     size_t dimension, count;
     struct buffer rows;
-    uint32_t *slots; /* a row's number plus one, or 0 */
+    uint32_t *slots;
     size_t slot_count;
 };
 

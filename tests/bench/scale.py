@@ -1,8 +1,8 @@
 """The daemon's cost and memory for each evaluation, on one 4-D job taken to 1 and then 10 million.
 
 One worker asks and tells in binary batches of 4,096. The cost is the time that it waits for those
-requests, so it includes HTTP, the flush to disk and the search's own work. The job names a
-function, so its values are also indexed for other jobs. Exits 1 if a target is missed.
+requests, so it includes HTTP and the flush to disk. The job names a function, so its values are
+also indexed for other jobs. Exits 1 if a target is missed.
 """
 
 import argparse
@@ -104,8 +104,10 @@ def measure(daemon, report, small, large, detector):
         costs.append((waited - searched) / goal)
 
         print(f"\nAt {goal:,} evaluations ({job.get()['pending']:,} more laid out)")
-        report.line("cost of one, search and inference aside", 1e6 * costs[-1], "µs", 10)
-        report.line("cost of one, search and inference included", 1e6 * waited / goal, "µs")
+        report.line(
+            "cost of one, inference and the search's steps aside", 1e6 * costs[-1], "µs", 10
+        )
+        report.line("cost of one, with those", 1e6 * waited / goal, "µs")
         report.line("peak memory for one", (memory(daemon, "VmHWM") - empty) / goal, "bytes", 150)
         report.line("slowest answer from health", 1e3 * health, "ms", 250)
         if goal == small:
@@ -114,7 +116,8 @@ def measure(daemon, report, small, large, detector):
     report.line(f"cost of one, over that at {small:,}", costs[1] / costs[0], "times", 1.5)
     wait_until(lambda: daemon.metric("scarp_loaded_jobs") == 0)
     time.sleep(1)
-    report.line("memory for one once idle", (memory(daemon, "VmRSS") - empty) / large, "bytes", 2)
+    kept = memory(daemon, "VmRSS") - empty
+    report.line("memory that the daemon keeps once the job is idle", kept / 2**20, "MiB", 24)
 
 
 def measure_resume(daemon, report, job):

@@ -112,6 +112,15 @@ def test_purging_a_function_changes_no_job(daemon):
     assert job.get()["cached"] == 400
 
 
+def test_a_value_purged_before_another_job_saw_it_is_asked_for_again(shared_daemon):
+    a, b = shared_daemon.create(function="brief"), shared_daemon.create(function="brief")
+    of_a, _ = a.ask(max_points=3), b.ask()
+    a.answer(of_a)
+
+    shared_daemon.call("DELETE", path_of("brief"))
+    assert b.ask()["points"] == of_a["points"]
+
+
 def test_deleting_everything_leaves_nothing_behind(daemon):
     jobs = [daemon.create(function="f"), daemon.create(function="f"), daemon.create()]
     for job in jobs:

@@ -116,6 +116,7 @@ def test_curl_with_its_default_content_type_and_expect(shared_daemon, rows):
         ({"budget": 1e300}, "invalid_field", "budget"),
         ({"explore": 99}, "invalid_field", "explore"),
         ({"resume": 1}, "invalid_field", "resume"),
+        ({"resume": True}, "missing_field", "a name or a function"),
         ({"name": 7}, "invalid_field", "name must be a string"),
         ({"function": "x" * 4097}, "invalid_field", "4096"),
         ({"detector": "classical-1d"}, "invalid_field", "detector has dimension 1"),
