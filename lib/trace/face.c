@@ -1,5 +1,7 @@
 #include "trace/face.h"
 
+#include "trace/guess.h"
+
 #include <math.h>
 
 enum { OPPOSITE = 0 };
@@ -123,7 +125,14 @@ scarp_outcome scarp_face_next(scarp_face *face, scarp_survey *survey, scarp_prob
     for (int i = 0; i < SCARP_FACE_EXITS && face->exit == SCARP_ABSENT; i++)
         face->exit = scarp_survey_find(survey, &face->edges[i]);
 
-    if (!face->ranked) {
+    if (!face->guessed && face->exit == SCARP_ABSENT) {
+ scarp_outcome outcome = scarp_guess(survey, face->entry, &face->edges[OPPOSITE], face->edges[1].line.axis, probe);
+ face->guessed = outcome != SCARP_WAITING;
+ if (outcome != SCARP_NOT_FOUND)
+ return outcome;
+}
+
+if (!face->ranked) {
         /* The exit of a split jump may be that of its other half. */
         bool settled = face->exit != SCARP_ABSENT && !lead_of(survey, face->entry)->split &&
                        mismatch(face, survey) < 0.3L;
