@@ -125,14 +125,16 @@ scarp_outcome scarp_face_next(scarp_face *face, scarp_survey *survey, scarp_prob
     for (int i = 0; i < SCARP_FACE_EXITS && face->exit == SCARP_ABSENT; i++)
         face->exit = scarp_survey_find(survey, &face->edges[i]);
 
-    if (!face->guessed && face->exit == SCARP_ABSENT) {
- scarp_outcome outcome = scarp_guess(survey, face->entry, &face->edges[OPPOSITE], face->edges[1].line.axis, probe);
- face->guessed = outcome != SCARP_WAITING;
- if (outcome != SCARP_NOT_FOUND)
- return outcome;
-}
+    /* With more dimensions a corner serves so many faces that a guess saves nothing. */
+    if (survey->dimension == 2 && !face->guessed && face->exit == SCARP_ABSENT) {
+        scarp_outcome outcome = scarp_guess(survey, face->entry, &face->edges[OPPOSITE],
+                                            face->edges[1].line.axis, probe);
+        face->guessed = outcome != SCARP_WAITING;
+        if (outcome != SCARP_NOT_FOUND)
+            return outcome;
+    }
 
-if (!face->ranked) {
+    if (!face->ranked) {
         /* The exit of a split jump may be that of its other half. */
         bool settled = face->exit != SCARP_ABSENT && !lead_of(survey, face->entry)->split &&
                        mismatch(face, survey) < 0.3L;

@@ -29,7 +29,7 @@ static bool find_neighbours(const scarp_survey *survey, size_t entry, const scar
     return is_plain(pair->one) && is_plain(pair->other) &&
            (pair->one->high.value > pair->one->low.value) ==
                (pair->other->high.value > pair->other->low.value) &&
-           AGREEMENT * lead->size > lead->bend * spacing / (2 * survey->resolution) + lead->noise;
+           lead->size > 3 * lead->bend + 8 * lead->noise;
 }
 
 /* How far a value is from the continuation of the low side or the high side. */
