@@ -2,7 +2,8 @@
  * targets. Further models are timed alone. Each rate is the best of several turns, taken in
  * rotation so that a busy spell on the machine touches all alike.
  *
- * Usage: kernel GINN [MODEL...] */
+ * Usage: kernel GINN [MODEL...]
+ *        kernel --dense GINN      prints the baseline's rate alone */
 #include "detector/kernel.h"
 #include "base/random.h"
 #include "dense_ginn.h"
@@ -15,7 +16,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { TURNS = 12, CALLS_PER_TURN = 4, DENSE_ROWS = 1024, KERNEL_ROWS = 4096, MODEL_ROWS = 512 };
+enum { TURNS = 20, CALLS_PER_TURN = 3, DENSE_ROWS = 1024, KERNEL_ROWS = 4096, MODEL_ROWS = 512 };
 enum { AVX512, AVX2, PORTABLE, TWO_THREADS, CONTENDERS };
 
 static const double AVX512_TARGET = 35, AVX2_TARGET = 20, THREADS_TARGET = 1.8, TOLERANCE = 1e-4;
@@ -102,7 +103,8 @@ static void prepare_openblas(void) {
         give_up("OpenBLAS does not know this processor, so the baseline would be too slow; set "
                 "OPENBLAS_CORETYPE to SkylakeX with AVX-512, or else to Haswell");
     if (scarp_kernel_avx512() && !avx512)
-        printf("OpenBLAS is not using this processor's AVX-512, which raises the ratios below.\n");
+        fprintf(stderr,
+                "OpenBLAS is not using this processor's AVX-512, which raises the ratios.\n");
 }
 
 static void take_turn(contender *timed, workload work) {
@@ -124,7 +126,8 @@ static void check_agreement(const float *found, workload expected) {
 }
 
 /* Returns the baseline's rate. */
-static double race(const scarp_network *network, contender *contenders) {
+static double race(const char *path, contender *contenders) {
+    scarp_network *network = load_ginn(path);
     workload small = make_workload(network->grid, DENSE_ROWS);
     workload large = make_workload(network->grid, KERNEL_ROWS);
     dense_ginn *dense = dense_ginn_alloc(network, DENSE_ROWS);
@@ -146,6 +149,7 @@ static double race(const scarp_network *network, contender *contenders) {
     }
 
     dense_ginn_free(dense);
+    scarp_network_free(network);
     free_workload(small);
     free_workload(large);
     return rate;
@@ -177,10 +181,7 @@ static bool compare_with_dense(const char *path) {
     };
     const contender *best = &contenders[avx512 ? AVX512 : avx2 ? AVX2 : PORTABLE];
 
-    scarp_network *network = load_ginn(path);
-    double dense = race(network, contenders);
-    scarp_network_free(network);
-
+    double dense = race(path, contenders);
     printf("%s, preprocessing included\n", path);
     printf("%-14s %9.0f grids/s on OpenBLAS's %s core\n", "dense", dense, openblas_get_corename());
     bool met = report(&contenders[AVX512], dense, "dense", AVX512_TARGET);
@@ -211,6 +212,11 @@ int main(int argc, char **argv) {
         give_up("name a GINN's model file, and then any other models to time");
 
     prepare_openblas();
+    if (argc == 3 && strcmp(argv[1], "--dense") == 0) {
+        printf("%.0f\n", race(argv[2], (contender[CONTENDERS]){{0}}));
+        return 0;
+    }
+
     bool met = compare_with_dense(argv[1]);
     for (int i = 2; i < argc; i++)
         time_model(argv[i]);
