@@ -34,7 +34,7 @@ static bool add_starting_boxes(walk *state) {
 
     for (int depth = 0; depth < levels; depth++)
         for (int tile = 0; tile < 1 << (depth * n); tile++) {
-            double box[2 * SCARP_MAX_DIMENSION], edge = ldexp(2, -depth);
+            double box[2 * SCARP_MAX_DIMENSION] = {0}, edge = ldexp(2, -depth);
             for (int axis = 0; axis < n; axis++) {
                 int place = (tile >> (depth * axis)) % (1 << depth);
                 box[axis] = (place + 0.5) * edge - 1;

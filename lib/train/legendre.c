@@ -20,7 +20,7 @@ struct scarp_piecewise {
 
 /* Sums over the axes from `point` on, up to this total degree, and moves past the coefficients. */
 static double sum_terms(const double **coefficients, int axes, const double *point, int degree) {
-    if (axes == 0)
+    if (axes <= 0)
         return *(*coefficients)++;
 
     double x = (point[0] + 1) / 2, current = 1, previous = 0, sum = 0;
@@ -128,7 +128,7 @@ double scarp_piecewise_cut(const double *point, void *function) {
         return sqrt(sum) - self->scalar;
     }
 
-    double others[SCARP_MAX_DIMENSION];
+    double others[SCARP_MAX_DIMENSION] = {0};
     for (int axis = 0; axis < self->dimension - 1; axis++)
         others[axis] = clamped(point[axis < self->axis ? axis : axis + 1]);
     return self->scalar * cut_polynomial(self, others) - clamped(point[self->axis]);
@@ -136,7 +136,7 @@ double scarp_piecewise_cut(const double *point, void *function) {
 
 double scarp_piecewise_value(const double *point, void *function) {
     const scarp_piecewise *self = function;
-    double inside[SCARP_MAX_DIMENSION];
+    double inside[SCARP_MAX_DIMENSION] = {0};
     for (int axis = 0; axis < self->dimension; axis++)
         inside[axis] = clamped(point[axis]);
 

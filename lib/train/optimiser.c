@@ -84,6 +84,10 @@ void scarp_optimiser_end_epoch(scarp_optimiser *optimiser, const scarp_model *mo
     }
 }
 
+void scarp_optimiser_restore_best(const scarp_optimiser *optimiser, scarp_model *model) {
+    memcpy(model->state, optimiser->best_state, model->state_count * sizeof(float));
+}
+
 bool scarp_training_is_over(const scarp_standing *standing, const scarp_recipe *recipe) {
     return standing->epoch >= (uint64_t)recipe->epochs ||
            standing->epoch - standing->best_epoch >= (uint64_t)recipe->stop_patience;

@@ -39,6 +39,9 @@ void scarp_optimiser_update(scarp_optimiser *optimiser, scarp_model *model, cons
 void scarp_optimiser_end_epoch(scarp_optimiser *optimiser, const scarp_model *model,
                                const scarp_recipe *recipe, double validation_loss);
 
+/* Puts back the state that had the least validation loss. */
+void scarp_optimiser_restore_best(const scarp_optimiser *optimiser, scarp_model *model);
+
 bool scarp_training_is_over(const scarp_standing *standing, const scarp_recipe *recipe);
 
 #endif

@@ -1,6 +1,7 @@
 #include "train/recipe.h"
 
 #include "base/error.h"
+#include "detector/network.h"
 #include "train/recipe_text.h"
 
 #include <ctype.h>
@@ -220,7 +221,7 @@ static scarp_status complete(scarp_recipe *recipe, scarp_error *error) {
     if (recipe->batch % SCARP_SHARD)
         return scarp_fail(error, SCARP_BAD_FILE, "batch is %d; use a multiple of %d", recipe->batch,
                           SCARP_SHARD);
-    if (recipe->symmetric && recipe->architecture != 0)
+    if (recipe->symmetric && recipe->architecture != SCARP_GINN)
         return scarp_fail(error, SCARP_BAD_FILE,
                           "only a GINN can be symmetric; set 'symmetric = no'");
 

@@ -8,7 +8,6 @@
 #include <cblas.h>
 #include <errno.h>
 #include <libgen.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -184,10 +183,19 @@ static bool describe(const run *state, scarp_train_scores scores) {
            note_number(metadata, "test_recall", scores.recall, DIGITS);
 }
 
+/* If the two paths name one file, it is now the model. A checkpoint that cannot be removed does no
+ * harm: resuming from it writes the same model. */
+static void remove_checkpoint(const char *checkpoint, const char *model) {
+    struct stat first, second;
+    if (stat(checkpoint, &first) == 0 && stat(model, &second) == 0 &&
+        (first.st_dev != second.st_dev || first.st_ino != second.st_ino))
+        unlink(checkpoint);
+}
+
 static scarp_status finish(run *state, const char *path, scarp_train_scores *scores,
                            scarp_error *error) {
     scarp_model *model = state->model;
-    memcpy(model->state, state->optimiser.best_state, model->state_count * sizeof(float));
+    scarp_optimiser_restore_best(&state->optimiser, model);
     scarp_train_scores tested = scarp_batch_evaluate(state->batch, state->dataset, SCARP_TEST_SET);
     if (scores)
         *scores = tested;
@@ -199,9 +207,8 @@ static scarp_status finish(run *state, const char *path, scarp_train_scores *sco
     if (scarp_network_save(model->network, path, error))
         return error->status;
 
-    /* One that stays behind does no harm: resuming from it writes the same model. */
     if (state->options.checkpoint)
-        unlink(state->options.checkpoint);
+        remove_checkpoint(state->options.checkpoint, path);
     return SCARP_OK;
 }
 
@@ -210,9 +217,6 @@ static scarp_status check_options(scarp_train_options *options, const char *path
     if (options->threads < 0)
         return scarp_fail(error, SCARP_INVALID, "threads is %d; give 1 or more, or 0 for all cores",
                           options->threads);
-    if (options->checkpoint && strcmp(options->checkpoint, path) == 0)
-        return scarp_fail(error, SCARP_INVALID,
-                          "the checkpoint and the model are one file; give them different names");
 
     if (options->threads == 0)
         options->threads = scarp_count_cores();

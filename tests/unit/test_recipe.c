@@ -41,8 +41,7 @@ static void a_recipe_as_users_save_it_reads_like_a_clean_one(void **state) {
         "setting;value\ndimension;3;\n;;\nlearning_rate;0,005;\nsymmetric;on;\ndata;fresh;\n",
         "\"dimension\",\"3\"\n\"learning_rate\",\"0,005\"\nsymmetric,yes\ndata,fresh\n",
         "# caf\351\n  dimension 3 # three\nlearning_rate .005\nsymmetric yes\ndata fresh\n",
-        "dimension\302\240= 3\nlearning_rate = 5e\342\210\2223\nsymmetric = yes;\n"
-        "data = \342\200\234fresh\342\200\235\n",
+        "dimension\u00a0= 3\nlearning_rate=5e\u22123\nsymmetric=yes;\ndata=\u201cfresh\u201d",
     };
 
     for (size_t i = 0; i < COUNT_OF(FORMS); i++)

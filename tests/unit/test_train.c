@@ -91,6 +91,15 @@ static void neither_stops_nor_threads_change_the_model(void **state) {
     }
 }
 
+static void a_model_written_over_its_own_checkpoint_is_kept(void **state) {
+    files own = *(files *)*state;
+    unlink(own.model);
+    snprintf(own.checkpoint, sizeof own.checkpoint, "%s/./model", own.folder);
+
+    assert_int_equal(train(&own, FRESH, 1, 0, NULL), SCARP_OK);
+    scarp_network_free(read_model(&own));
+}
+
 static void a_short_run_learns_to_find_jumps(void **state) {
     const files *own = *state;
     scarp_recipe *recipe = parse_recipe(
@@ -251,6 +260,7 @@ static void the_linear_schedule_warms_up_and_falls_to_zero(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(neither_stops_nor_threads_change_the_model),
+        cmocka_unit_test(a_model_written_over_its_own_checkpoint_is_kept),
         cmocka_unit_test(a_short_run_learns_to_find_jumps),
         cmocka_unit_test(early_stopping_restores_the_best_epoch),
         cmocka_unit_test(a_foreign_or_damaged_checkpoint_is_refused_and_kept),
