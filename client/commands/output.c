@@ -123,8 +123,8 @@ bool write_outputs(const arguments *given, remote_job *job, const char *title,
         out = "-";
 
     buffer csv = {0}, svg = {0};
-    bool ok = job_fetch(job, "/result?format=csv", &csv, error) &&
-              (!out || write_file(out, &csv, error));
+    bool ok =
+        job_fetch(job, "/result?format=csv", &csv, error) && (!out || write_file(out, &csv, error));
     if (ok && picture) {
         const char *name = text_in(job->fields, "name");
         draw(given, job, &csv, *name ? name : title, background, &svg);

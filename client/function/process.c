@@ -46,9 +46,12 @@ static int spawn(pid_t *pid, const char *shell_command, const posix_spawn_file_a
     posix_spawnattr_setsigdefault(&attributes, &all);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGDEF);
 
-    const char *words[] = {"sh", "-c", shell_command, NULL};
+    /* With a trap, the shell outlasts a SIGTERM until its program has cleaned up. */
+    char *script = text_of("trap 'exit 143' TERM; %s", shell_command);
+    const char *words[] = {"sh", "-c", script, NULL};
     int cause = posix_spawn(pid, "/bin/sh", actions, &attributes, (char **)words, environ);
     posix_spawnattr_destroy(&attributes);
+    free(script);
     return cause;
 }
 

@@ -215,7 +215,7 @@ static bool find_value(const heading_row *headings, columns *found, failure *err
     for (size_t column = 0; column < found->width; column++) {
         const char *heading = heading_of(headings, column);
         bool is_index = column < found->coordinates[0] && names_index(heading);
-        if (is_coordinate(found, column) || is_index || names_axis(heading, found->dimension))
+        if (is_coordinate(found, column) || is_index)
             continue;
 
         if (names_value(heading)) {
@@ -243,6 +243,15 @@ static bool find_value(const heading_row *headings, columns *found, failure *err
     return called == 1 || candidates == 1;
 }
 
+static bool check_dimension(const heading_row *headings, const columns *found, failure *error) {
+    for (size_t column = 0; column < found->width; column++)
+        if (names_axis(heading_of(headings, column), found->dimension))
+            return fail(error, CODE_BAD_INPUT,
+                        "it has a column x%d, but the job has %d variables; check the job",
+                        found->dimension + 1, found->dimension);
+    return true;
+}
+
 bool find_columns(const table *grid, int dimension, const char *wanted, columns *found,
                   failure *error) {
     *found = (columns){.dimension = dimension};
@@ -251,7 +260,7 @@ bool find_columns(const table *grid, int dimension, const char *wanted, columns 
         return fail(error, CODE_BAD_INPUT,
                     "it has no rows of numbers; each needs %d coordinates and a value", dimension);
 
-    return find_coordinates(&headings, found, error) &&
+    return check_dimension(&headings, found, error) && find_coordinates(&headings, found, error) &&
            (wanted ? find_wanted(&headings, wanted, found, error)
                    : find_value(&headings, found, error));
 }

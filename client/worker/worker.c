@@ -136,7 +136,7 @@ static void remark_on_silence(worker *self, const pool_state *state) {
     note("still waiting for a value after %.0f s, which is fine if an evaluation takes that long. "
          "%s--timeout sets a limit",
          state->longest_wait, advice ? advice : "");
-    self->silence_limit = 6 * state->longest_wait;
+    self->silence_limit = 30 * state->longest_wait;
 }
 
 static bool keep_up(worker *self, const pool_state *state, failure *error) {

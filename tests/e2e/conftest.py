@@ -1,6 +1,7 @@
 import contextlib
 
 import pytest
+from cli import Client
 from harness import Daemon
 
 
@@ -34,3 +35,17 @@ def shared_daemon(tmp_path_factory):
         yield daemon.start()
     finally:
         daemon.close()
+
+
+@pytest.fixture
+def local_scarp(tmp_path):
+    """The command-line client, with no server: it runs a daemon of its own."""
+    with contextlib.closing(Client(tmp_path)) as client:
+        yield client
+
+
+@pytest.fixture
+def scarp(tmp_path, shared_daemon):
+    """The command-line client, with SCARP_SERVER set to the file's daemon."""
+    with contextlib.closing(Client(tmp_path, shared_daemon.url)) as client:
+        yield client

@@ -1,0 +1,148 @@
+"""--image and --plot."""
+
+import base64
+import io
+import xml.etree.ElementTree as ElementTree
+
+import numpy as np
+import pytest
+from cli import DISC, SQUARE, points_of, rows_of
+from PIL import Image
+
+SVG = "{http://www.w3.org/2000/svg}"
+
+# 48 wide and 32 high, with a rectangle from column 8 to 28 and from row 4 to 14.
+MASK = np.zeros((32, 48), bool)
+MASK[4:14, 8:28] = True
+
+
+def png(pixels, mode=None):
+    image, file = Image.fromarray(pixels), io.BytesIO()
+    (image.convert(mode) if mode else image).save(file, "PNG")
+    return file.getvalue()
+
+
+def colours(inside, outside):
+    return np.where(MASK[..., None], inside, outside).astype(np.uint8)
+
+
+# Each file, and the size of its jump.
+IMAGES = {
+    "grey": (png(np.uint8(MASK * 102)), 0.4),
+    "1 bit": (png(MASK), 1),
+    "16 bits": (png(np.uint16(30000 + 3 * MASK)), 3 / 65535),
+    "colour": (png(colours([255, 0, 0], [0, 0, 255])), 0.299 - 0.114),
+    "palette": (png(colours([255, 0, 0], [0, 0, 0]), "P"), 0.299),
+    "transparent": (png(colours([0, 0, 0, 255], [0, 0, 0, 0])), 1),
+    "PGM": (b"P5\n# a comment\n48 32\n255\n" + np.uint8(10 + 51 * MASK).tobytes(), 0.2),
+    "PGM of 16 bits": (b"P5 48 32 1000\n" + (300 * MASK).astype(">u2").tobytes(), 0.3),
+    "PGM as text": (b"P2\r\n48 32\r\n4\r\n" + b" ".join(b"%d" % v for v in MASK.flat), 0.25),
+}
+
+
+def plot(scarp, *words):
+    done = scarp("find", *words, "--out", "-", "--plot", "p.svg")
+    return done.stdout, ElementTree.parse(scarp.folder / "p.svg").getroot()
+
+
+def texts(svg):
+    return [element.text for element in svg.iter(SVG + "text")]
+
+
+def frames(svg):
+    boxes = [box for box in svg.iter(SVG + "rect") if box.get("fill") == "none"]
+    return [[float(box.get(key)) for key in ("x", "y", "width", "height")] for box in boxes]
+
+
+def shares_of_frame(svg):
+    """Where the dots are in the only panel: from 0 to 1, rightwards and downwards."""
+    ((x, y, width, height),) = frames(svg)
+    dots = [[float(dot.get("cx")), float(dot.get("cy"))] for dot in svg.iter(SVG + "circle")]
+    return (np.array(dots) - [x, y]) / [width, height]
+
+
+def farthest(these, those):
+    return np.abs(these[:, None] - those).max(axis=2).min(axis=1).max()
+
+
+@pytest.mark.parametrize("kind", IMAGES)
+def test_the_edges_in_an_image(scarp, kind):
+    """They all have one name, and one daemon: none may reuse another's values."""
+    contents, jump = IMAGES[kind]
+    (scarp.folder / "image").write_bytes(contents)
+    text = scarp("find", "--image", "image", "--function", "scan").stdout
+
+    points = points_of(text)
+    assert np.abs((np.abs(points - [18, 9]) - [10, 5]).max(axis=1)).max() <= 0.5
+    assert np.ptp(points, axis=0) == pytest.approx([20, 10], abs=1)
+    assert [float(row["jump"]) for row in rows_of(text)] == pytest.approx(
+        [jump] * len(points), 1e-3
+    )
+
+
+def test_edges_are_drawn_over_the_image(scarp):
+    (scarp.folder / "image.png").write_bytes(IMAGES["grey"][0])
+    text, svg = plot(scarp, "--image", "image.png")
+
+    link = svg.find(SVG + "image").get("{http://www.w3.org/1999/xlink}href")
+    shown = Image.open(io.BytesIO(base64.b64decode(link.split(",")[1])))
+    assert (np.asarray(shown) == 255 * MASK).all()
+    assert farthest(points_of(text) / [48, 32], shares_of_frame(svg)) < 0.003
+
+
+@pytest.mark.parametrize(
+    ("contents", "message"),
+    [
+        (IMAGES["colour"][0][:70], "ends too soon"),
+        (IMAGES["PGM"][0][:-1], "ends too soon"),
+        (b"P2 1 1 4 5", "over the largest"),
+        (b"P5 0 0 255 ", "no pixels"),
+        (b"P5 99999999999 99999999999 255 ", "over the limit"),
+        (b"\xff\xd8\xff\xe0", "not a PNG or PGM"),
+        (b"", "not a PNG or PGM"),
+    ],
+    ids=range(7),
+)
+def test_a_bad_image_is_refused(scarp, contents, message):
+    (scarp.folder / "image").write_bytes(contents)
+    assert message in scarp("find", "--image", "image", code=2).stderr
+
+
+def test_a_map_is_in_the_users_units(scarp):
+    text, svg = plot(
+        *[scarp, "--expr", "x2 > 7e-4 ? nan : x1 * x2 > 230 ? x1 : 0", "--resolution", "1/32"],
+        *["--domain", "1e5:9e5,2e-4:8e-4", "--labels", "p <Pa>, a & b", "--name", "<b>\x01é"],
+    )
+
+    shown = set(texts(svg))
+    assert {"p <Pa>", "a & b", "<b> é", "500000", "0.0004", "jump size", "with no value"} <= shown
+    jumps = points_of(text)[[row["kind"] == "jump" for row in rows_of(text)]]
+    assert farthest((jumps - [1e5, 8e-4]) / [8e5, -6e-4], shares_of_frame(svg)) < 0.003
+    assert len({group.get("fill") for group in svg.iter(SVG + "g") if len(group)}) > 5
+
+
+def test_one_variable_is_plotted_against_jump_size(scarp):
+    _, svg = plot(scarp, "--expr", "(x1 > 0.3) + 2 * (x1 > 0.8)", "--domain", "0:1", *SQUARE[2:])
+    expected = np.array([[0.3, 1 - 1 / 2.2], [0.8, 1 - 2 / 2.2]])
+    assert shares_of_frame(svg) == pytest.approx(expected, abs=0.02)
+
+
+def test_more_variables_get_a_panel_for_each_pair(scarp):
+    spec = ["--domain", "0:1,0:1,0:1,0:1", "--resolution", "1/4", "--explore", 1]
+    _, svg = plot(scarp, "--expr", "x1 + x4 > 0.9", *spec)
+    assert len(frames(svg)) == 6 and {"x1", "x2", "x3", "x4"} <= set(texts(svg))
+
+
+def test_results_without_sizes_and_without_points(scarp):
+    _, svg = plot(scarp, "--expr", DISC, *SQUARE[:3], "1/8", "--strategy", "refine")
+    assert "near a jump" in texts(svg) and "jump size" not in texts(svg)
+    assert "no jump found" in texts(plot(scarp, "--expr", "x1", *SQUARE)[1])
+
+
+@pytest.mark.plain_only
+def test_a_huge_result_makes_a_small_picture(scarp):
+    spec = ["--domain", "0:1,0:1,0:1", "--resolution", "1/192", "--explore", 1]
+    text, svg = plot(scarp, "--expr", "x1 + 0.93 * x2 + 0.81 * x3 > 1.3", *spec)
+    dots = len(list(svg.iter(SVG + "circle")))
+    assert 5000 < dots <= 40000 < 3 * len(rows_of(text))
+    assert (scarp.folder / "p.svg").stat().st_size < 2e6
