@@ -84,7 +84,8 @@ static int run(const command *chosen, int count, char **words) {
     if (ok)
         return CODE_OK;
 
-    note("%s", error.message);
+    if (*error.message)
+        note("%s", error.message);
     return interruption() ? CODE_SIGNAL + interruption() : (int)error.code;
 }
 

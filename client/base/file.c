@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <gnutls/crypto.h>
 #include <libgen.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -82,6 +83,10 @@ bool write_file(const char *path, const buffer *contents, failure *error) {
     bool ok = is_standard_stream(path) ? write_stream(stdout, contents)
               : is_special(path)       ? write_in_place(path, contents)
                                        : write_and_rename(path, contents);
+
+    /* A reader such as `head` has had enough. */
+    if (!ok && errno == EPIPE)
+        return fail(error, CODE_SIGNAL + SIGPIPE, "%s", "");
     return ok || fail(error, CODE_FAILED, "cannot write %s: %s",
                       is_standard_stream(path) ? "to standard output" : path, strerror(errno));
 }

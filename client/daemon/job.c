@@ -7,6 +7,7 @@
 #include "daemon/http.h"
 
 #define POINTS_PER_REQUEST 10000
+#define JOBS_PER_PAGE 100
 
 static void read_numbers(const json_t *array, int count, double *numbers) {
     for (int i = 0; i < count; i++)
@@ -51,7 +52,7 @@ bool job_create(remote_job *job, json_t *spec, failure *error) {
 
 static void add_parameter(buffer *path, const char *name, const char *value) {
     char *escaped = http_escape(value);
-    buffer_print(path, "%c%s=%s", strchr(path->data, '?') ? '&' : '?', name, escaped);
+    buffer_print(path, "&%s=%s", name, escaped);
     free(escaped);
 }
 
@@ -60,7 +61,7 @@ json_t *list_jobs(api *daemon, const char *field, const char *value, failure *er
 
     do {
         buffer path = {0};
-        buffer_print(&path, "/v1/jobs");
+        buffer_print(&path, "/v1/jobs?limit=%d", JOBS_PER_PAGE);
         if (value)
             add_parameter(&path, field, value);
         if (page)

@@ -22,6 +22,8 @@ typedef struct {
     bool converses;  /* it has answered with its input still open */
     size_t batch;    /* points for the next run; 0 while it converses */
     double run_goal; /* the seconds that a batch should take, if its size is left to us */
+    size_t caution;  /* runs to wait before a larger batch; it doubles with each failure */
+    size_t calm;     /* good runs since the last failure */
 } piped;
 
 typedef enum { SAW_LINE, SAW_END, SAW_TIMEOUT, SAW_STOP } sight;
@@ -169,7 +171,10 @@ static void resize_batch(piped *runner, size_t count, double seconds) {
     size_t largest = runner->source->batch ? (size_t)runner->source->batch : LARGEST_OWN_BATCH;
     bool is_short = runner->source->batch || seconds < runner->run_goal;
 
-    if (is_short && 2 * count > runner->batch)
+    if (count > 1)
+        runner->caution = 0;
+
+    if (is_short && ++runner->calm > runner->caution && 2 * count > runner->batch)
         runner->batch = 2 * count < largest ? 2 * count : largest;
     else if (!is_short && seconds > 2 * runner->run_goal)
         runner->batch = (count + 1) / 2;
@@ -189,6 +194,8 @@ static outcome end_failed_batch(piped *runner, evaluation *work, size_t values, 
     bool is_aligned = seen == SAW_STOP || seen == SAW_TIMEOUT || (seen == SAW_END && status != 0);
     work->done = is_aligned ? values : 0;
     runner->batch = (work->count - work->done + 1) / 2;
+    runner->caution = 2 * runner->caution + 1;
+    runner->calm = 0;
     return EVALUATED;
 }
 

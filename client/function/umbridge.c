@@ -9,7 +9,7 @@
 #include "function/function.h"
 
 #define SECONDS_TO_DESCRIBE 60
-#define SECONDS_TO_RETURN 30 /* for a server that went away during the job */
+#define SECONDS_TO_RETURN 10 /* for a server that went away during the job */
 
 typedef struct {
     char *url;
@@ -146,10 +146,10 @@ static bool pick_output(const caller *runner, double *value) {
     return found;
 }
 
-/* A gateway's answer, like no connection at all, says nothing about the point. */
+/* A gateway's answer, like none at all, says nothing about the point. */
 static bool is_away(const caller *runner, http_outcome result) {
     long status = runner->reply.status;
-    return result == HTTP_NO_CONNECTION ||
+    return result == HTTP_NO_CONNECTION || result == HTTP_BROKEN ||
            (result == HTTP_REPLIED && status >= 502 && status <= 504);
 }
 

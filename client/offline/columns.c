@@ -83,8 +83,7 @@ static int axes_named_in(const table *grid, size_t row, int dimension) {
     return count;
 }
 
-/* pandas heads columns that have no names 0, 1, 2, ..., which is no row of data in a file that has
- * an index column too. */
+/* pandas heads columns that have no names 0, 1, 2, ... */
 static bool is_numbered_heading(const table *grid, size_t row, int dimension) {
     size_t first = *table_cell(grid, row, 0) ? 0 : 1, width = table_width(grid, row);
     for (size_t column = first; column < width; column++) {
@@ -93,12 +92,12 @@ static bool is_numbered_heading(const table *grid, size_t row, int dimension) {
         if (strcmp(table_cell(grid, row, column), number) != 0)
             return false;
     }
-    return row == 0 && width > first + (size_t)dimension && (first == 1 || dimension > 1);
+    return row == 0 && grid->row_count > 1 && width > first + (size_t)dimension && (first == 1 || dimension > 1);
 }
 
 static size_t first_row_of_numbers(const table *grid, size_t from, int dimension) {
     while (from < grid->row_count &&
-           (numbers_in(grid, from) < (size_t)dimension || *table_cell(grid, from, 0) == '#' ||
+           (numbers_in(grid, from) < (size_t)dimension || table_is_comment(grid, from) ||
             is_numbered_heading(grid, from, dimension)))
         from++;
     return from;
@@ -259,6 +258,10 @@ bool find_columns(const table *grid, int dimension, const char *wanted, columns 
     if (found->first_row == grid->row_count)
         return fail(error, CODE_BAD_INPUT,
                     "it has no rows of numbers; each needs %d coordinates and a value", dimension);
+
+    /* A damaged first row must be refused like any other, and not pass for a title. */
+    if (headings.row != NOWHERE)
+        found->first_row = headings.row + 1;
 
     return check_dimension(&headings, found, error) && find_coordinates(&headings, found, error) &&
            (wanted ? find_wanted(&headings, wanted, found, error)

@@ -10,7 +10,7 @@
 typedef struct {
     int dimension;
     size_t coordinates[SCARP_MAX_DIMENSION], value;
-    size_t first_row; /* of numbers: titles, headings and units come before it */
+    size_t first_row; /* titles and headings come before it */
     size_t width;     /* no row may have more cells */
 } columns;
 

@@ -53,15 +53,19 @@ static bool read_row(sheet *values, const table *grid, const columns *layout, si
     return true;
 }
 
-/* Comments, the headings of files that were joined, and a row of totals are not data. */
+/* Comments, units, the headings of files that were joined, and summaries are not data. */
 static bool is_data(const table *grid, const columns *layout, size_t row) {
-    const char *label = table_cell(grid, row, 0);
-    if (*label == '#' || coordinates_in(grid, layout, row) == 0)
+    if (table_is_comment(grid, row))
         return false;
 
-    written_number ignored;
-    bool is_labelled = table_number(grid, label, &ignored) == CELL_TEXT;
-    return !(is_labelled && strncasecmp(label, "total", 5) == 0);
+    bool is_total = strncasecmp(table_cell(grid, row, 0), "total", 5) == 0;
+    if (!is_total && coordinates_in(grid, layout, row) > 0)
+        return true;
+
+    written_number value;
+    if (table_number(grid, table_cell(grid, row, layout->value), &value) == CELL_NUMBER)
+        note("line %zu has a value but no point, and is passed over", grid->rows[row].line);
+    return false;
 }
 
 static bool read_rows(sheet *values, const table *grid, const sheet_format *format,

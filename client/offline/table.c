@@ -46,10 +46,13 @@ static bool read_with_mark(const char *cell, char decimal_mark, written_number *
     if (length == 0 || length > LONGEST_CELL_NUMBER)
         return false;
 
-    /* A spreadsheet's accounting format puts a negative number in brackets. */
+    /* Accounting formats write a negative number as (1.5) or 1.5-. */
     bool in_brackets = *cell == '(' && cell[length - 1] == ')';
-    const char *end = cell + length - in_brackets;
-    if (in_brackets || *cell == '-' || *cell == '+')
+    bool ends_in_minus = isdigit((unsigned char)*cell) && cell[length - 1] == '-';
+    const char *end = cell + length - (in_brackets || ends_in_minus);
+    if (ends_in_minus)
+        *to++ = '-';
+    else if (in_brackets || *cell == '-' || *cell == '+')
         *to++ = *cell++ == '+' ? '+' : '-';
 
     for (cell = ungroup(cell, decimal_mark, &to); cell < end; cell++) {
@@ -205,6 +208,12 @@ void table_free(table *grid) {
 
 const char *table_cell(const table *grid, size_t row, size_t column) {
     return column < grid->rows[row].count ? grid->cells[grid->rows[row].first + column] : "";
+}
+
+bool table_is_comment(const table *grid, size_t row) {
+    const char *cell = table_cell(grid, row, 0);
+    bool is_error_value = strcmp(cell, "#N/A") == 0 || (strpbrk(cell, "!?") && !strchr(cell, ' '));
+    return *cell == '#' && !is_error_value;
 }
 
 size_t table_width(const table *grid, size_t row) {

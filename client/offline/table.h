@@ -26,6 +26,9 @@ void table_free(table *grid);
 /* Trimmed and unquoted; "" past the end of the row. */
 const char *table_cell(const table *grid, size_t row, size_t column);
 
+/* It starts with #, and not as #VALUE! does. */
+bool table_is_comment(const table *grid, size_t row);
+
 /* The row's length without its empty cells at the end. */
 size_t table_width(const table *grid, size_t row);
 

@@ -120,7 +120,7 @@ static void draw_points(const canvas *page, const panel *view) {
         count = thin_out(page, view, cell, &kept);
     }
 
-    double radius = fmax(0.7 * cell, count < 40 ? 4 : count < 600 ? 2.2 : 1.5);
+    double radius = fmax(cell, count < 40 ? 4 : count < 600 ? 2.2 : 1.5);
     for (int mark = 0; mark < MARKS; mark++) {
         if (mark == BORDER)
             buffer_print(page->svg, "<g " BORDER_STYLE ">\n");

@@ -98,7 +98,8 @@ static outcome evaluate(slot *self, evaluation *work, failure *error) {
              error->message);
     }
 
-    for (size_t i = 0; i < work->done; i++)
+    /* A formula or a pixel is had again sooner than it is written down. */
+    for (size_t i = 0; i < work->done && !slots->source->type->is_self_contained; i++)
         journal_add_value(slots->log, row_at(&self->points, i), work->values[i]);
     return result;
 }

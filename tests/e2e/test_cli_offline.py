@@ -1,6 +1,7 @@
 """scarp ask and scarp tell, with files as people's tools save them."""
 
 import random
+import re
 
 import numpy as np
 import pytest
@@ -40,6 +41,7 @@ FORMATS = {
     "titles, units, notes": table(
         "Run 7, 2 March\n\nnote,Value (N),X2 [Pa],X1\n,N,Pa,m", '"ok, ""fine""",{2},{1},{0}'
     ),
+    "accounting": lambda rows: re.sub(r"-([\d.]+)", r"\1-", PLAIN(rows)) + "Total,5,5\n",
     "single precision": lambda rows: PLAIN(np.float32(rows).tolist()),
     "joined files": lambda rows: PLAIN(rows[:3]) + "\n# the rest\n" + PLAIN(rows[2:]),
 }
@@ -135,6 +137,7 @@ def test_a_column_is_chosen_only_when_it_is_clear(scarp, shared_daemon):
         (table("x1,x2", "{0},{1}"), "no column of values"),
         (table("x1,y,value", "{0},{1},{2}"), "no column x2"),
         (table("x1,x2,x3,value", "{0},{1},0,{2}"), "x3"),
+        (lambda rows: PLAIN(rows).replace("\n", "\n#N/A,1e5,?\n", 1), "line 2: '#N/A'"),
         (lambda rows: "", "no rows"),
         (lambda rows: "PK\3\4", "save the table as CSV"),
     ],

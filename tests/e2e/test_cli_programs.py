@@ -77,6 +77,13 @@ def test_a_program_may_serve_one_point_and_leave(scarp, shared_daemon):
     assert len(scarp.lines("calls")) == 6
 
 
+def test_a_program_that_cannot_take_batches_is_seldom_given_one(scarp, shared_daemon):
+    command = scarp.program(main="print(evaluate(sys.stdin.readlines()[0]))")
+    find(scarp, command, *LINE, "--budget", 17)
+    assert_right(newest_values(shared_daemon), 17)
+    assert len(scarp.lines("starts")) <= 17 + 4
+
+
 def test_placeholders_give_exact_coordinates(scarp, shared_daemon):
     command = scarp.program(main=FROM_ARGUMENTS) + " {x1}"
     find(scarp, command, "--domain", "-0.1:0.7", *FEW[2:], "-j", 2)
