@@ -221,8 +221,9 @@ int process_finish(process *child, double seconds) {
     if (seconds > 0)
         close_end(&child->input);
     if (!await_exit(child, seconds)) {
-        kill(-child->pid, SIGTERM);
+        process_signal(child, SIGTERM);
         await_exit(child, SECONDS_BEFORE_KILL);
+        process_signal(child, SIGKILL);
     }
     kill(-child->pid, SIGKILL);
 

@@ -36,6 +36,9 @@ bool process_has_read(const process *child);
 /* It, and all that it started, can do nothing until more input comes. False if that is unknown. */
 bool process_awaits_input(const process *child);
 
+/* Signals it and all that it started. */
+void process_signal(const process *child, int number);
+
 /* Gives it `seconds` to exit after the end of its input, then stops it and all that it started.
  * Returns its exit status, or minus the signal that ended it. */
 int process_finish(process *child, double seconds);

@@ -92,7 +92,8 @@ static bool is_numbered_heading(const table *grid, size_t row, int dimension) {
         if (strcmp(table_cell(grid, row, column), number) != 0)
             return false;
     }
-    return row == 0 && grid->row_count > 1 && width > first + (size_t)dimension && (first == 1 || dimension > 1);
+    return row == 0 && grid->row_count > 1 && width > first + (size_t)dimension &&
+           (first == 1 || dimension > 1);
 }
 
 static size_t first_row_of_numbers(const table *grid, size_t from, int dimension) {

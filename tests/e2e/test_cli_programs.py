@@ -196,7 +196,7 @@ def test_a_region_without_values_has_a_border(scarp):
 
 @pytest.mark.parametrize("placeholder", ["", " # {x1}"])
 def test_a_timeout_stops_all_that_the_command_started(scarp, placeholder):
-    command = "(trap '' HUP; exec sleep 600) & echo $! >> sleepers; wait" + placeholder
+    command = "(trap '' HUP; exec timeout 60 sleep 60) & echo $! >> sleepers; wait" + placeholder
     done = find(scarp, command, *LINE, "--timeout", 0.3, "--retries", 1, code=4)
 
     assert "timed out after 0.3 s" in done.stderr and len(scarp.lines("sleepers")) == 2

@@ -1,6 +1,9 @@
-/* Tells a program that waits for more input from one that is an hour into its work. No timeout can,
- * but Linux shows in /proc which system call each thread is blocked in. */
+/* A program and all that it started, as /proc shows them.
+ *
+ * No timeout can tell a program that waits for more input from one that is an hour into its work.
+ * But Linux shows which system call each thread is blocked in. */
 #include <dirent.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -43,6 +46,7 @@ static activity activity_of_thread(long pid, long thread, const struct stat *pip
     case SYS_waitid:
     case SYS_futex:
     case SYS_rt_sigsuspend:
+    case SYS_rt_sigtimedwait:
     case SYS_epoll_pwait:
 #ifdef SYS_epoll_wait
     case SYS_epoll_wait:
@@ -96,4 +100,16 @@ bool process_awaits_input(const process *child) {
             found = higher(found, activity_of_process(pid, &pipe));
     closedir(processes);
     return found == READS_OUR_PIPE;
+}
+
+void process_signal(const process *child, int number) {
+    kill(-child->pid, number);
+
+    /* Some, such as timeout(1), move to a group of their own. */
+    DIR *processes = opendir("/proc");
+    for (pid_t pid; (pid = (pid_t)next_number(processes));)
+        if (getsid(pid) == child->pid && getpgid(pid) != child->pid)
+            kill(pid, number);
+    if (processes)
+        closedir(processes);
 }
