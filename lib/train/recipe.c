@@ -165,7 +165,7 @@ static scarp_status read_number(const setting *item, const char *text, int line,
             *letter = *letter == ',' ? '.' : 'e';
 
     *value = strtod(plain, &end);
-    bool is_number = length > 0 && end == plain + length && !strchr(plain, 'x');
+    bool is_number = length > 0 && (size_t)(end - plain) == length && !strchr(plain, 'x');
     if (is_number && *value >= item->least && *value <= item->most &&
         (item->kind == REAL || *value == floor(*value)))
         return SCARP_OK;

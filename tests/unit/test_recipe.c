@@ -89,6 +89,8 @@ static void a_fault_is_named_with_its_line_and_remedy(void **state) {
         {"dimension = 2.5", "use a whole number"},
         {"dimension = 2 3", "use a whole number"},
         {"dimension = 0x2", "use a whole number"},
+        {"dimension = 2.0000000000000000000000000000000000000000000000000000000000000000001",
+         "use a whole number"},
         {"dimension =", "dimension is ''"},
         {"dimension = 2\nlearning_rate = nan", "use a number from 1e-09 to 1"},
         {"dimension = 2\nepochs = 1,000", "ambiguous"},
