@@ -89,6 +89,7 @@ static misses measure_misses(const scarp_probe *probe, const scarp_survey *surve
         if (far.known && !near.known)
             any = fminl(any, fabsl(rises[side] - far.slope * half));
         result.has_flank[side] = near.known;
+
         result.any[side] = any;
         result.own[side] = isnan(own) ? any : own;
     }
@@ -97,8 +98,10 @@ static misses measure_misses(const scarp_probe *probe, const scarp_survey *surve
 
 /* The half that holds the jump. If both continue something, a flank holds a jump too, and the
  * steeper half is the likelier. */
-static int loud_half(const misses *miss, const scarp_wide rises[2]) {
-    if (fmaxl(miss->any[0], miss->any[1]) < fabsl(rises[1] - rises[0]) / 4)
+static int loud_half(const misses *miss, const scarp_wide rises[2], const scarp_lead *lead) {
+    scarp_wide contrast = fabsl(rises[1] - rises[0]);
+    if (fmaxl(miss->any[0], miss->any[1]) <
+        (lead->size > 0 ? fminl(contrast, lead->size) : contrast) / 16)
         return fabsl(rises[1]) > fabsl(rises[0]);
     return miss->any[1] > miss->any[0];
 }
@@ -144,7 +147,7 @@ static scarp_outcome halve_on_jump(scarp_probe *probe, scarp_survey *survey,
         return SCARP_NOT_FOUND;
 
     misses miss = measure_misses(probe, survey, rises);
-    int loud = loud_half(&miss, rises);
+    int loud = loud_half(&miss, rises, &probe->lead);
     if ((miss.curved[0] < faded && miss.curved[1] < faded) ||
         (contrast < faded && miss.own[0] < faded && miss.own[1] < faded))
         return SCARP_NOT_FOUND;

@@ -17,7 +17,7 @@ typedef struct {
     scarp_wide misfit; /* how far the flanks' rises may differ, as a share of the size */
 } standard;
 
-static const standard beside_a_jump = {2, 0.25L, 0.25L, 0.25L};
+static const standard beside_a_jump = {2, 0.33L, 0.25L, 0.33L};
 static const standard on_its_own = {4, 0.08L, 0.08L, 0.05L};
 static const standard in_noise = {SCARP_PROBE_MEMORY, 0.3L, 0.25L, 0.25L};
 

@@ -163,6 +163,27 @@ def meander(random, n, resolution):
     return piecewise("", "", cube(n), resolution, lambda x: across(x) + 0.4 * wind(x) > 0, pieces)
 
 
+def grazing(random, n, resolution):
+    """Two surfaces that nearly meet along the interface, so a small jump sits on a sharp kink."""
+    level, base, jump = cut(random, n), smooth(random, n), smooth(random, n)
+    pieces = [base, lambda x: base(x) + level(x) + 0.03 * jump(x)]
+    return piecewise("", "", cube(n), resolution, lambda x: level(x) > 0, pieces)
+
+
+def tricritical(random, n, resolution):
+    """Landau theory again: a first-order line that goes on as a continuous transition."""
+    heat, coupling = plane(random, n, 0.3), plane(random, n, 0.3)
+
+    def ordered(x):
+        return heat(x) < 3 / 16 * np.minimum(coupling(x), 0) ** 2
+
+    def order(x):
+        square = (np.sqrt(np.abs(coupling(x) ** 2 - 4 * heat(x))) - coupling(x)) / 2
+        return np.where(ordered(x), np.sqrt(np.abs(square)), 0)
+
+    return Case("", "", *cube(n), resolution, order, ordered)
+
+
 def tongue(random, n, resolution):
     """A resonance tongue, which narrows to a cusp."""
     across, along, base = plane(random, n, 0.3), plane(random, n, 0.3), smooth(random, n)
@@ -190,7 +211,7 @@ def waves(random, n, resolution):
 WITH_JUMPS = {
     family.__name__: family
     for family in (step, fading, faint, noisy, junctions, islands, layer, stairs)
-    + (failing, flaky, fold, phases, shock, meander, tongue)
+    + (failing, flaky, fold, phases, shock, meander, grazing, tricritical, tongue)
 }
 CONTINUOUS = {
     "waves": waves,
