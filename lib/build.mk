@@ -1,5 +1,6 @@
 LIB_OBJECTS = $(call objects_of,$(wildcard lib/*/*.c))
 LIB_LIBS = $(call libs_of,jansson openblas) -lm
+SONAME = libscarp.so.0
 
 all: $(BUILD)/libscarp.a $(BUILD)/libscarp.so
 
@@ -9,6 +10,14 @@ $(BUILD)/libscarp.a: $(LIB_OBJECTS)
 	rm -f $@
 	$(AR) rcs $@ $^
 
-$(BUILD)/libscarp.so: $(LIB_OBJECTS)
-	$(LINK) -shared -Wl,-soname,libscarp.so.0 $^ $(LIB_LIBS) -o $@
-	ln -sf libscarp.so $@.0
+# The shared library exports the functions that the public headers declare, and nothing else.
+$(BUILD)/obj/libscarp.map: lib/include/scarp.h $(wildcard lib/include/scarp/*.h)
+	@mkdir -p $(@D)
+	{ echo '{ global:'; \
+	  $(CC) -E -P $< | grep -o 'scarp_[a-z0-9_]*(' | tr '(' ';'; \
+	  echo 'local: *; };'; } > $@
+
+$(BUILD)/libscarp.so: $(LIB_OBJECTS) $(BUILD)/obj/libscarp.map
+	$(LINK) -shared -Wl,-soname,$(SONAME),--version-script,$(filter %.map,$^) \
+		$(LIB_OBJECTS) $(LIB_LIBS) -o $@
+	ln -sf libscarp.so $(@D)/$(SONAME)
