@@ -1,0 +1,1463 @@
+openapi: 3.1.0
+info:
+  title: Scarp
+  version: 0.1.0
+  summary: Finds where a function jumps.
+  description: |
+    Create a job, then ask it for points and tell it their values until its `state` is no longer
+    `running`. A value of `null` means that the function has no value there.
+
+    **Input.** A body that is not `application/octet-stream` is read as JSON, whatever its content
+    type. It may be chunked, start with a byte-order mark, or be UTF-16. Bare `NaN` and `Infinity`
+    mean no value. A field that is not an array may go in the query in place of the body, but not
+    in both. An empty query parameter means the default. A choice may be in either letter case. An
+    unknown or repeated field is refused, and so is text with a NUL in it. Numbers keep their bits.
+
+    Where a field has several forms, the first is the plain one. The others are what R, MATLAB and
+    Octave send: `x` and `[x]` for each other, a flat row for a matrix of one row, and `null`, `[]`
+    or `{}` for an option that is not set.
+
+    **Binary** bodies are rows of little-endian float64, with NaN for no value.
+
+    **Limits** on single fields are given with them. These hold for every route:
+
+    | What | Limit | Past it |
+    |---|---|---|
+    | A body | 64 MiB, and 8,388,608 numbers in a field | 413 `too_large` |
+    | Bodies being read at once | 256 MiB | 503 `busy`, to those over 256 KiB |
+    | Connections | 2,048, or `--max-connections` | 503 `too_many_connections`, but for health and the page |
+    | Silence on a connection | 30 s; 600 s once it has used the API | closed |
+
+    Every `GET` route also answers `HEAD`. "The paper" is Della Santa and Pieraccini's
+    *Graph-Instructed Neural Networks for Sparse Grid-Based Discontinuity Detectors*.
+
+servers:
+  - url: /
+    description: The daemon that serves this file; by default http://127.0.0.1:7227
+
+security:
+  - token: []
+  - {}
+
+tags:
+  - {name: jobs, description: A job is one search over one domain.}
+  - {name: workers, description: Any number of workers share a job through leases.}
+  - {name: results, description: "Tables of points, paged or streamed whole."}
+  - {name: functions, description: The values that jobs share under a function's name.}
+  - {name: detectors, description: The networks and rules that mark a grid's troubled nodes.}
+  - {name: daemon, description: "Health, metrics, backup and the web page."}
+
+paths:
+  /v1/jobs:
+    post:
+      operationId: createJob
+      tags: [jobs]
+      summary: Create a job, or resume one
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/JobSpec"}
+            example: {lower: [-1, -1], upper: [1, 1], resolution: 0.03125}
+      responses:
+        "201":
+          description: The new job.
+          headers:
+            Location: {$ref: "#/components/headers/Location"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Job"}
+        "200":
+          description: The job that `resume` found.
+          headers:
+            Location: {$ref: "#/components/headers/Location"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Job"}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+    get:
+      operationId: listJobs
+      tags: [jobs]
+      summary: List jobs, a page at a time
+      parameters:
+        - name: limit
+          in: query
+          allowEmptyValue: true
+          description: The most jobs on the page. More than 1,000 counts as 1,000.
+          schema: {type: integer, minimum: 1, maximum: 9007199254740991, default: 1000}
+        - name: after
+          in: query
+          allowEmptyValue: true
+          description: The `next` of the page before.
+          schema: {$ref: "#/components/schemas/Count"}
+        - name: order
+          in: query
+          allowEmptyValue: true
+          description: Which jobs come first.
+          schema: {type: string, enum: [oldest, newest], default: oldest}
+        - {name: name, in: query, description: Only jobs of this name., schema: {$ref: "#/components/schemas/Name"}}
+        - {name: function, in: query, description: Only jobs on this function., schema: {$ref: "#/components/schemas/Name"}}
+        - name: state
+          in: query
+          allowEmptyValue: true
+          description: Only jobs in this state.
+          schema: {$ref: "#/components/schemas/State"}
+      responses:
+        "200":
+          description: A page of jobs.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/JobPage"}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/jobs/{id}:
+    parameters:
+      - {$ref: "#/components/parameters/JobId"}
+    get:
+      operationId: getJob
+      tags: [jobs]
+      summary: Read a job
+      responses:
+        "200": {$ref: "#/components/responses/Job"}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+    patch:
+      operationId: changeJob
+      tags: [jobs]
+      summary: Rename a job, or change its budget
+      description: |
+        A job that had spent its budget runs again if it is raised. A cancelled job stays so.
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name:
+                  $ref: "#/components/schemas/OptionalName"
+                  description: The new name. An empty one removes it.
+                budget: {$ref: "#/components/schemas/NewBudget"}
+              additionalProperties: false
+            example: {name: wing}
+      responses:
+        "200": {$ref: "#/components/responses/Job"}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+    delete:
+      operationId: deleteJob
+      tags: [jobs]
+      summary: Remove a job
+      description: Values stored under its `function` stay. Those of a job without one go with it.
+      responses:
+        "200": {$ref: "#/components/responses/Deleted"}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/jobs/{id}/cancel:
+    parameters:
+      - {$ref: "#/components/parameters/JobId"}
+    post:
+      operationId: cancelJob
+      tags: [jobs]
+      summary: Stop handing out a job's points
+      description: |
+        It keeps its values and its result so far, and still takes tells. A job that is done stays
+        so.
+      responses:
+        "200": {$ref: "#/components/responses/Job"}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/jobs/{id}/continue:
+    parameters:
+      - {$ref: "#/components/parameters/JobId"}
+    post:
+      operationId: continueJob
+      tags: [jobs]
+      summary: Reopen a job that was cancelled or has spent its budget
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                budget: {$ref: "#/components/schemas/NewBudget"}
+              additionalProperties: false
+            example: {budget: 50000}
+      responses:
+        "200": {$ref: "#/components/responses/Job"}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/jobs/{id}/ask:
+    parameters:
+      - {$ref: "#/components/parameters/JobId"}
+    post:
+      operationId: ask
+      tags: [workers]
+      summary: Lease a batch of points
+      description: |
+        No points while the job is `running` means that others hold them all. When a lease runs
+        out, its points are handed out again. `Accept: application/octet-stream` gives binary.
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Ask"}
+            example: {max_points: 16, lease_seconds: 600}
+      responses:
+        "200":
+          description: The batch. In binary, a row is a point, and headers carry the rest.
+          headers:
+            Scarp-State: {$ref: "#/components/headers/State"}
+            Scarp-Batch:
+              description: The batch's id, in a binary reply that has points.
+              schema: {type: string}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Batch"}
+            application/octet-stream: {}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/jobs/{id}/tell:
+    parameters:
+      - {$ref: "#/components/parameters/JobId"}
+    post:
+      operationId: tell
+      tags: [workers]
+      summary: Give points their values
+      description: |
+        A 200 means that the values are on disk, and a refusal that none was stored. A batch can be
+        told however late, and again. A value that contradicts a stored one is not taken.
+      parameters:
+        - name: batch
+          in: query
+          description: The batch's id. A binary body needs it here.
+          schema: {$ref: "#/components/schemas/BatchId"}
+      requestBody:
+        required: true
+        description: In binary, a value for each point of the batch.
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Tell"}
+            example: {batch: b73j2g5rxtf3y, values: [0.3, null]}
+          application/octet-stream: {}
+      responses:
+        "200":
+          description: The job, and what became of the values.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: "#/components/schemas/JobFields"}
+                  - {$ref: "#/components/schemas/Outcome"}
+                unevaluatedProperties: false
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/jobs/{id}/extend:
+    parameters:
+      - {$ref: "#/components/parameters/JobId"}
+    post:
+      operationId: extendLease
+      tags: [workers]
+      summary: Extend a batch's lease
+      description: After the lease has run out, this takes back the points that nobody else holds.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [batch]
+              properties:
+                batch: {$ref: "#/components/schemas/RequiredBatchId"}
+                lease_seconds:
+                  $ref: "#/components/schemas/LeaseSeconds"
+                  description: |
+                    Counted from now; by default as long as before. More than 366 days counts as
+                    that.
+              additionalProperties: false
+            example: {batch: b73j2g5rxtf3y, lease_seconds: 600}
+      responses:
+        "200":
+          description: The lease.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [lease_seconds, held]
+                properties:
+                  lease_seconds: {type: number, description: How long it lasts from now.}
+                  held:
+                    $ref: "#/components/schemas/Count"
+                    description: The points that the batch still holds.
+                additionalProperties: false
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/jobs/{id}/release:
+    parameters:
+      - {$ref: "#/components/parameters/JobId"}
+    post:
+      operationId: releasePoints
+      tags: [workers]
+      summary: Give points back, for others to evaluate
+      description: This is for a machine that failed. Where the function has no value, tell `null`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [batch]
+              properties:
+                batch: {$ref: "#/components/schemas/RequiredBatchId"}
+                indices: {$ref: "#/components/schemas/Indices"}
+              additionalProperties: false
+            example: {batch: b73j2g5rxtf3y, indices: [0]}
+      responses:
+        "200":
+          description: The points are free.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [released]
+                properties:
+                  released:
+                    $ref: "#/components/schemas/Count"
+                    description: How many of them the batch still held.
+                additionalProperties: false
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/jobs/{id}/pending:
+    parameters:
+      - {$ref: "#/components/parameters/JobId"}
+    get:
+      operationId: getPending
+      tags: [results]
+      summary: List this round's points that have no value
+      description: |
+        Those that the budget pays for, leased or not. It takes no lease; tell them by `points`.
+      parameters:
+        - {$ref: "#/components/parameters/Limit"}
+        - {$ref: "#/components/parameters/Offset"}
+        - {$ref: "#/components/parameters/Format"}
+      responses:
+        "200":
+          description: The points. CSV has the columns `x1` to `xn`, and a binary row is a point.
+          headers:
+            Scarp-State: {$ref: "#/components/headers/State"}
+            Scarp-Total: {$ref: "#/components/headers/Total"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Pending"}
+            text/csv: {}
+            application/octet-stream: {}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/jobs/{id}/result:
+    parameters:
+      - {$ref: "#/components/parameters/JobId"}
+    get:
+      operationId: getResult
+      tags: [results]
+      summary: Read the points found so far
+      parameters:
+        - {$ref: "#/components/parameters/Limit"}
+        - {$ref: "#/components/parameters/Offset"}
+        - {$ref: "#/components/parameters/Format"}
+      responses:
+        "200":
+          description: |
+            The points, in lexicographic order. CSV has the columns `x1` to `xn`, and from `trace`
+            also `jump`, `kind`, `a_x1` to `a_xn`, `a_value`, and the same for `b`. A binary row is
+            a point and its jump, which is NaN on a border and from `refine`.
+          headers:
+            Scarp-State: {$ref: "#/components/headers/State"}
+            Scarp-Total: {$ref: "#/components/headers/Total"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Result"}
+            text/csv: {}
+            application/octet-stream: {}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/jobs/{id}/evaluations:
+    parameters:
+      - {$ref: "#/components/parameters/JobId"}
+    get:
+      operationId: getJobEvaluations
+      tags: [results]
+      summary: Export the values that a job was told or has reused
+      parameters:
+        - {$ref: "#/components/parameters/Limit"}
+        - {$ref: "#/components/parameters/Offset"}
+        - {$ref: "#/components/parameters/Format"}
+      responses:
+        "200": {$ref: "#/components/responses/Evaluations"}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/functions:
+    get:
+      operationId: listFunctions
+      tags: [functions]
+      summary: List the functions
+      responses:
+        "200":
+          description: All of them.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [functions]
+                properties:
+                  functions:
+                    type: array
+                    items: {$ref: "#/components/schemas/FunctionFields", unevaluatedProperties: false}
+                additionalProperties: false
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/functions/{name}:
+    parameters:
+      - {$ref: "#/components/parameters/FunctionName"}
+    delete:
+      operationId: purgeFunction
+      tags: [functions]
+      summary: Purge a function's values
+      description: Jobs keep the values that they have used.
+      responses:
+        "200": {$ref: "#/components/responses/Deleted"}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/functions/{name}/evaluations:
+    parameters:
+      - {$ref: "#/components/parameters/FunctionName"}
+    get:
+      operationId: exportEvaluations
+      tags: [functions]
+      summary: Export a function's values
+      parameters:
+        - {$ref: "#/components/parameters/Limit"}
+        - {$ref: "#/components/parameters/Offset"}
+        - {$ref: "#/components/parameters/Format"}
+      responses:
+        "200": {$ref: "#/components/responses/Evaluations"}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+    post:
+      operationId: importEvaluations
+      tags: [functions]
+      summary: Import values, and create the function if it is new
+      description: A job reuses a value whose point is, in every bit, one that it needs.
+      parameters:
+        - name: dimension
+          in: query
+          allowEmptyValue: true
+          description: A binary body needs it, and a JSON body must not have it.
+          schema: {$ref: "#/components/schemas/Dimension"}
+      requestBody:
+        required: true
+        description: In binary, a row is a point and its value.
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Import"}
+            example: {points: [[0, 0], [0.5, 0]], values: [1.5, null]}
+          application/octet-stream: {}
+      responses:
+        "200":
+          description: The function, and what became of the values.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: "#/components/schemas/FunctionFields"}
+                  - {$ref: "#/components/schemas/Outcome"}
+                unevaluatedProperties: false
+        "400": {$ref: "#/components/responses/Invalid"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/detectors:
+    get:
+      operationId: listDetectors
+      tags: [detectors]
+      summary: List the detectors
+      description: A model file that is refused is left out, and the daemon's log says why.
+      responses:
+        "200":
+          description: All of them.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [detectors]
+                properties:
+                  detectors:
+                    type: array
+                    items: {$ref: "#/components/schemas/Detector"}
+                additionalProperties: false
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/detectors/{name}:
+    parameters:
+      - {$ref: "#/components/parameters/DetectorName"}
+    get:
+      operationId: getDetector
+      tags: [detectors]
+      summary: Read a detector, with its grid and graph
+      responses:
+        "200":
+          description: The detector.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/DetectorGraph"}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+    put:
+      operationId: uploadDetector
+      tags: [detectors]
+      summary: Upload a detector, or replace an uploaded one
+      description: |
+        The name is a letter or digit followed by letters, digits, `.`, `_` and `-`, 128 at most.
+        The file is checked whole before it is stored. Jobs keep the model that they began with.
+      requestBody:
+        required: true
+        description: A model file in the safetensors format, whose grid has at most 20,000 nodes.
+        content:
+          application/octet-stream: {}
+      responses:
+        "201":
+          description: The new detector.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Detector"}
+        "200":
+          description: The detector, which has replaced one of its name.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Detector"}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+    delete:
+      operationId: deleteDetector
+      tags: [detectors]
+      summary: Remove an uploaded detector
+      description: Jobs keep the model that they began with.
+      responses:
+        "200": {$ref: "#/components/responses/Deleted"}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/detectors/{name}/file:
+    parameters:
+      - {$ref: "#/components/parameters/DetectorName"}
+    get:
+      operationId: downloadDetector
+      tags: [detectors]
+      summary: Download a detector's model file
+      description: A built-in detector has none, and gives 404.
+      responses:
+        "200":
+          description: The file, in the safetensors format.
+          content:
+            application/octet-stream: {}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/detectors/{name}/detect:
+    parameters:
+      - {$ref: "#/components/parameters/DetectorName"}
+    post:
+      operationId: detect
+      tags: [detectors]
+      summary: Run a detector on grids of values, with no job
+      requestBody:
+        required: true
+        description: In binary, a row is one grid's values.
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Detect"}
+          application/octet-stream: {}
+      responses:
+        "200":
+          description: |
+            A binary request gets a row of little-endian float32 probabilities for each grid.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Detection"}
+            application/octet-stream: {}
+        "400": {$ref: "#/components/responses/Invalid"}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/health:
+    get:
+      operationId: getHealth
+      tags: [daemon]
+      summary: Check that the daemon is up
+      description: It answers however busy the daemon is, and does not look at the disk.
+      security: []
+      responses:
+        "200":
+          description: It is up.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [status]
+                properties:
+                  status: {type: string, const: ok}
+                additionalProperties: false
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/backup:
+    get:
+      operationId: getBackup
+      tags: [daemon]
+      summary: Download a consistent copy of the database, while work goes on
+      description: |
+        The data directory's disk needs room for the copy. `scarpd --restore FILE` takes it.
+      responses:
+        "200":
+          description: An SQLite file with every job, value and uploaded detector.
+          headers:
+            Content-Disposition:
+              description: Names the file.
+              required: true
+              schema: {type: string}
+          content:
+            application/vnd.sqlite3: {}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /v1/openapi.yaml:
+    get:
+      operationId: getOpenApi
+      tags: [daemon]
+      summary: Download this reference
+      responses:
+        "200":
+          description: This file.
+          content:
+            application/yaml: {}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags: [daemon]
+      summary: Read the metrics
+      responses:
+        "200":
+          description: Prometheus's text format, in which each metric has a line of help.
+          content:
+            text/plain: {}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /:
+    get:
+      operationId: getPage
+      tags: [daemon]
+      summary: Open the web page
+      security: []
+      responses:
+        "200":
+          description: The page. It holds no data, and asks for a token if the daemon needs one.
+          content:
+            text/html: {}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+  /{file}:
+    get:
+      operationId: getPageFile
+      tags: [daemon]
+      summary: Fetch one of the web page's own files
+      description: They are built into the daemon, and their names may change between releases.
+      security: []
+      parameters:
+        - name: file
+          in: path
+          required: true
+          description: The file's name.
+          schema: {type: string, pattern: '^[a-z-]+\.[a-z]+$'}
+          example: index.html
+      responses:
+        "200":
+          description: The file.
+          content:
+            text/html: {}
+            text/css: {}
+            text/javascript: {}
+            image/svg+xml: {}
+        "404": {$ref: "#/components/responses/Unknown"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Failed"}
+
+components:
+  securitySchemes:
+    token:
+      type: http
+      scheme: bearer
+      description: |
+        A line of the daemon's `--token-file`. A daemon without one needs no token, and instead
+        refuses a `Host` that is not its own, and requests from other sites' pages.
+
+  parameters:
+    JobId:
+      name: id
+      in: path
+      required: true
+      description: The job's `id`.
+      schema: {type: string, minLength: 1, maxLength: 4096, pattern: '^[^\x00]*$'}
+    FunctionName:
+      name: name
+      in: path
+      required: true
+      description: The function's name, percent-encoded. It may hold slashes.
+      schema: {type: string, minLength: 1, maxLength: 4096, pattern: '^[^\x00]*$'}
+      example: wing-v1
+    DetectorName:
+      name: name
+      in: path
+      required: true
+      description: The detector's name.
+      schema: {type: string, minLength: 1, maxLength: 128, pattern: '^[^\x00]*$'}
+      example: classical-2d
+    Limit:
+      name: limit
+      in: query
+      allowEmptyValue: true
+      description: The most rows to give. Without it they are all streamed.
+      schema: {$ref: "#/components/schemas/Count"}
+    Offset:
+      name: offset
+      in: query
+      allowEmptyValue: true
+      description: The rows to pass over.
+      schema: {$ref: "#/components/schemas/Count"}
+    Format:
+      name: format
+      in: query
+      allowEmptyValue: true
+      description: |
+        Without it, `Accept` decides, and failing that it is JSON. In CSV, no value is `NaN`.
+      schema: {type: string, enum: [json, csv, binary]}
+
+  headers:
+    Location:
+      description: The job's path.
+      required: true
+      schema: {type: string}
+    State:
+      description: The job's state. An ask has it only in binary.
+      schema: {$ref: "#/components/schemas/State"}
+    Total:
+      description: How many rows there are, on all pages.
+      required: true
+      schema: {$ref: "#/components/schemas/Count"}
+
+  responses:
+    Job:
+      description: The job.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Job"}
+    Deleted:
+      description: It is gone.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [deleted]
+            properties:
+              deleted: {type: string, description: Its id or name.}
+            additionalProperties: false
+    Evaluations:
+      description: |
+        The values in the order stored, so that a later `offset` gives just the new ones. CSV has
+        the columns `x1` to `xn` and `value`, and a binary row is a point and its value.
+      headers:
+        Scarp-Total: {$ref: "#/components/headers/Total"}
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Evaluations"}
+        text/csv: {}
+        application/octet-stream: {}
+
+    Invalid:
+      description: |
+        The request is wrong, and nothing was changed.
+
+        - `invalid_json`: the body is not JSON.
+        - `unknown_field`: the message suggests the nearest one.
+        - `missing_field`: a field that is needed is not there.
+        - `invalid_field`: a field has the wrong type or range, or does not go with another.
+        - `wrong_count`: an array's length does not fit another's, the batch or the grid.
+        - `invalid_model`: a model file is damaged, truncated, inconsistent or not finite.
+      content:
+        application/json:
+          schema:
+            $ref: "#/components/schemas/Error"
+            properties:
+              error:
+                properties:
+                  code:
+                    enum: [invalid_json, unknown_field, missing_field, invalid_field, wrong_count,
+                           invalid_model]
+    Unknown:
+      description: |
+        Something that the request names does not exist. After `unknown_batch`, which can follow a
+        power cut, tell the values by `points`.
+      content:
+        application/json:
+          schema:
+            $ref: "#/components/schemas/Error"
+            properties:
+              error:
+                properties:
+                  code:
+                    enum: [unknown_job, unknown_batch, unknown_detector, unknown_function,
+                           unknown_route]
+    Conflict:
+      description: |
+        The request does not fit what the daemon holds.
+
+        - `dimension_conflict`: a function of this name has another dimension.
+        - `read_only_detector`: the detector is built in, or is a file on the server.
+        - `too_many_jobs`: there are 100,000 jobs, or `--max-jobs`. Delete some.
+      content:
+        application/json:
+          schema:
+            $ref: "#/components/schemas/Error"
+            properties:
+              error:
+                properties:
+                  code:
+                    enum: [dimension_conflict, read_only_detector, too_many_jobs]
+    Refused:
+      description: |
+        What any route can answer.
+
+        - 401 `unauthorized`: the token is missing or wrong.
+        - 403 `forbidden_host`, `forbidden_origin`: a daemon without tokens refuses this `Host`, or
+          a request from another site's page.
+        - 405 `method_not_allowed`: the path has no such method.
+        - 413 `too_large`: the body, or an array in it, is past its limit.
+        - 415 `unsupported_encoding`: the body is compressed.
+      headers:
+        WWW-Authenticate:
+          description: With a 401.
+          schema: {type: string, const: Bearer}
+        Allow:
+          description: With a 405, the path's methods.
+          schema: {type: string}
+      content:
+        application/json:
+          schema:
+            $ref: "#/components/schemas/Error"
+            properties:
+              error:
+                properties:
+                  code:
+                    enum: [unauthorized, forbidden_host, forbidden_origin, method_not_allowed,
+                           too_large, unsupported_encoding]
+    Failed:
+      description: |
+        The daemon could not do it. Nothing that it has acknowledged is lost by that. Send the same
+        request again after a 503, a 507 or a broken connection.
+
+        - 500 `storage_error`, `database_damaged`, `internal_error`: tell the operator.
+        - 503 `busy`, `too_many_connections`, `out_of_memory`, `shutting_down`.
+        - 507 `disk_full`: it works again when there is room.
+      headers:
+        Retry-After:
+          description: With a 503, the seconds to wait.
+          schema: {type: integer}
+      content:
+        application/json:
+          schema:
+            $ref: "#/components/schemas/Error"
+            properties:
+              error:
+                properties:
+                  code:
+                    enum: [storage_error, database_damaged, internal_error, busy,
+                           too_many_connections, out_of_memory, shutting_down, disk_full]
+
+  schemas:
+    # Requests.
+    JobSpec:
+      type: object
+      required: [lower, upper, resolution]
+      properties:
+        lower:
+          $ref: "#/components/schemas/Bounds"
+          description: The domain's lower bound on each axis.
+        upper:
+          $ref: "#/components/schemas/Bounds"
+          description: As many upper bounds, each above its lower one.
+        resolution:
+          description: |
+            A fraction of each axis. The aim is that every point found lies within half of it from
+            a jump, and that every part of a jump found has a point within it. One too fine for
+            the doubles of the domain is refused.
+          anyOf:
+            - {$ref: "#/components/schemas/Fraction"}
+            - {type: array, minItems: 1, maxItems: 1, items: {$ref: "#/components/schemas/Fraction"}}
+        name:
+          $ref: "#/components/schemas/OptionalName"
+          description: A name for the job. It need not be unique.
+        function:
+          $ref: "#/components/schemas/OptionalName"
+          description: Jobs that give the same one share their values. Without it a job shares none.
+        budget:
+          $ref: "#/components/schemas/OptionalPositiveCount"
+          description: |
+            Caps `evaluations`. The default is 1,000,000 for `trace` and 20,000,000 for `refine`.
+        resume:
+          description: |
+            Answer with the job that has the same name, function and options, if there is one. It
+            goes on if it was cancelled, and takes this budget if that is larger. It needs `name`
+            or `function`.
+          default: false
+          anyOf:
+            - {type: boolean}
+            - {type: array, maxItems: 1, items: {type: boolean}}
+            - {$ref: "#/components/schemas/Unset"}
+        strategy:
+          default: trace
+          anyOf:
+            - {$ref: "#/components/schemas/Strategy"}
+            - {type: array, maxItems: 1, items: {$ref: "#/components/schemas/Strategy"}}
+            - {$ref: "#/components/schemas/Unset"}
+        detector:
+          description: |
+            One whose dimension is at least the job's. The default is `ginn-Nd` for the job's
+            dimension, or `classical-Nd` if there is none. `classical` stands for the latter.
+          anyOf:
+            - {type: string, maxLength: 128, pattern: '^[^\x00]*$'}
+            - {type: array, maxItems: 1, items: {type: string, maxLength: 128, pattern: '^[^\x00]*$'}}
+            - {$ref: "#/components/schemas/Unset"}
+        threshold:
+          description: |
+            The probability from which a node is troubled. The default depends on the strategy, and
+            the job shows it.
+          anyOf:
+            - {$ref: "#/components/schemas/Fraction"}
+            - {type: array, maxItems: 1, items: {$ref: "#/components/schemas/Fraction"}}
+            - {$ref: "#/components/schemas/Unset"}
+        tolerance:
+          description: |
+            For `trace` alone. The longest bracket, as a fraction of each axis, at most
+            `resolution`. That is also the default, for which 0 stands.
+          anyOf:
+            - {$ref: "#/components/schemas/Probability"}
+            - {type: array, maxItems: 1, items: {$ref: "#/components/schemas/Probability"}}
+            - {$ref: "#/components/schemas/Unset"}
+        min_jump:
+          $ref: "#/components/schemas/OptionalSize"
+          description: For `trace` alone. Smaller jumps are ignored. The default is 0.
+        explore:
+          description: |
+            How densely to look at the start. 1 is the domain's own grid, 2 adds those of its
+            halves, and so on. The default, for which 0 stands, and the most depend on the
+            dimension and the detector; a refusal gives the range.
+          anyOf:
+            - {type: integer, minimum: 0, maximum: 2147483647}
+            - {type: array, maxItems: 1, items: {type: integer, minimum: 0, maximum: 2147483647}}
+            - {$ref: "#/components/schemas/Unset"}
+        boxes:
+          $ref: "#/components/schemas/Boxes"
+          description: |
+            Boxes to start from, in place of `explore`. Their centres lie in the domain, and their
+            grids have at most 16,000,000 nodes in all.
+          maxItems: 65536
+      additionalProperties: false
+
+    Ask:
+      type: object
+      properties:
+        max_points:
+          $ref: "#/components/schemas/OptionalPositiveCount"
+          description: The default is 4,096. More than 262,144 counts as that.
+        lease_seconds:
+          $ref: "#/components/schemas/LeaseSeconds"
+          description: |
+            The default is 60, and more than 366 days counts as that. A restart of the daemon ends
+            a default lease that was never extended, and cuts others to its `--restart-grace`.
+        wait_seconds:
+          $ref: "#/components/schemas/OptionalSize"
+          description: |
+            How long to wait if no point is free. The default is 0, and more than 120 counts as
+            that.
+      additionalProperties: false
+
+    Tell:
+      description: |
+        Give `batch`, or `batch` and `indices`, or `points`, and a value for each point so named.
+      type: object
+      required: [values]
+      properties:
+        values:
+          $ref: "#/components/schemas/ValueVector"
+          description: In the order of the batch, the indices or the points.
+        batch:
+          anyOf:
+            - {$ref: "#/components/schemas/BatchId"}
+            - {type: array, maxItems: 1, items: {$ref: "#/components/schemas/BatchId"}}
+            - {$ref: "#/components/schemas/Unset"}
+        indices: {$ref: "#/components/schemas/Indices"}
+        points:
+          description: Points that the job has asked for, exact in every bit.
+          anyOf:
+            - {$ref: "#/components/schemas/Matrix"}
+            - {$ref: "#/components/schemas/Unset"}
+      additionalProperties: false
+
+    Import:
+      type: object
+      required: [points, values]
+      properties:
+        points:
+          $ref: "#/components/schemas/Matrix"
+          description: Rows of 1 to 16 coordinates.
+          minItems: 1
+        values:
+          $ref: "#/components/schemas/ValueVector"
+          description: One for each point.
+        total:
+          description: It is ignored, so that an export can be posted back as it is.
+          anyOf:
+            - {$ref: "#/components/schemas/Count"}
+            - {type: array, maxItems: 1, items: {$ref: "#/components/schemas/Count"}}
+            - {$ref: "#/components/schemas/Unset"}
+      additionalProperties: false
+
+    Detect:
+      type: object
+      required: [values]
+      properties:
+        values:
+          $ref: "#/components/schemas/ValueMatrix"
+          description: A row for each grid, with a value for each of the detector's `points`.
+        boxes:
+          $ref: "#/components/schemas/Boxes"
+          description: |
+            Where each grid lies. With them the reply holds one step of the paper's Algorithm 2.
+        threshold:
+          description: The probability from which a node is troubled.
+          default: 0.5
+          anyOf:
+            - {$ref: "#/components/schemas/Probability"}
+            - {type: array, maxItems: 1, items: {$ref: "#/components/schemas/Probability"}}
+            - {$ref: "#/components/schemas/Unset"}
+        min_edge:
+          $ref: "#/components/schemas/OptionalSize"
+          description: |
+            A troubled node gives a next box if its longest edge is at least this, and else a
+            troubled point. The default is 0.
+      additionalProperties: false
+
+    # Replies.
+    Job:
+      $ref: "#/components/schemas/JobFields"
+      unevaluatedProperties: false
+
+    JobFields:
+      type: object
+      required: [id, name, function, state, evaluations, cached, rounds, points, pending, leased,
+                 spacing, budget, created, updated, dimension, lower, upper, resolution, strategy,
+                 detector, threshold, tolerance, min_jump, explore]
+      properties:
+        id: {type: string}
+        name: {type: [string, "null"]}
+        function: {type: [string, "null"]}
+        state: {$ref: "#/components/schemas/State"}
+        message: {type: string, description: "With `budget_spent`, why it stopped and how to go on."}
+        evaluations:
+          $ref: "#/components/schemas/Count"
+          description: The distinct points told to this job.
+        cached:
+          $ref: "#/components/schemas/Count"
+          description: The values that it took from its function's store, at no cost to its budget.
+        rounds:
+          $ref: "#/components/schemas/Count"
+          description: The times that it had to wait for values.
+        points:
+          $ref: "#/components/schemas/Count"
+          description: The points found so far.
+        pending:
+          $ref: "#/components/schemas/Count"
+          description: This round's points that have no value.
+        leased:
+          $ref: "#/components/schemas/Count"
+          description: The points that workers hold.
+        spacing: {type: number, minimum: 0, description: "The scale being worked at, as a fraction of each axis."}
+        budget: {$ref: "#/components/schemas/Count"}
+        created: {type: string, format: date-time}
+        updated: {type: string, format: date-time}
+        dimension: {$ref: "#/components/schemas/Dimension"}
+        lower: {$ref: "#/components/schemas/Point"}
+        upper: {$ref: "#/components/schemas/Point"}
+        resolution: {$ref: "#/components/schemas/Fraction"}
+        strategy: {$ref: "#/components/schemas/Strategy"}
+        detector: {type: string}
+        threshold: {$ref: "#/components/schemas/Fraction"}
+        tolerance:
+          $ref: "#/components/schemas/Probability"
+          description: It is 0 for `refine`.
+        min_jump: {type: number, minimum: 0}
+        explore:
+          $ref: "#/components/schemas/Count"
+          description: It is 0 for a job that started from `boxes`.
+
+    JobPage:
+      type: object
+      required: [jobs, next]
+      properties:
+        jobs:
+          type: array
+          maxItems: 1000
+          items: {$ref: "#/components/schemas/Job"}
+        next: {type: [string, "null"], description: Pass it as `after`. It is null on the last page.}
+      additionalProperties: false
+
+    Batch:
+      type: object
+      required: [state, batch, points, lease_seconds]
+      properties:
+        state: {$ref: "#/components/schemas/State"}
+        batch:
+          $ref: "#/components/schemas/BatchId"
+          description: It is empty if there are no points.
+        points:
+          $ref: "#/components/schemas/Points"
+          description: They lie in the domain, and the job has a value for none of them.
+        lease_seconds: {type: number, minimum: 0, description: Extend the lease about three times in this long.}
+      additionalProperties: false
+
+    Outcome:
+      type: object
+      required: [told]
+      properties:
+        told:
+          type: object
+          required: [accepted, repeated, conflicts, ignored]
+          properties:
+            accepted:
+              $ref: "#/components/schemas/Count"
+              description: New, and stored. Any past a job's budget count as `cached`.
+            repeated:
+              $ref: "#/components/schemas/Count"
+              description: The same as the stored value.
+            conflicts:
+              $ref: "#/components/schemas/Count"
+              description: Not the stored value, which is kept.
+            ignored:
+              $ref: "#/components/schemas/Count"
+              description: Told by `points`, but not asked for by the job.
+          additionalProperties: false
+        warning: {type: string, description: "Explains `conflicts` and `ignored`, if there are any."}
+
+    Pending:
+      type: object
+      required: [state, total, points]
+      properties:
+        state: {$ref: "#/components/schemas/State"}
+        total: {$ref: "#/components/schemas/Total"}
+        points: {$ref: "#/components/schemas/Points"}
+      additionalProperties: false
+
+    Result:
+      description: From `trace`, each point has an entry in `jumps`, `kinds` and `brackets`.
+      type: object
+      required: [state, total, points]
+      properties:
+        state: {$ref: "#/components/schemas/State"}
+        total: {$ref: "#/components/schemas/Total"}
+        points: {$ref: "#/components/schemas/Points"}
+        jumps:
+          description: The jump's size, or null on a border.
+          type: array
+          items: {type: [number, "null"], minimum: 0}
+        kinds:
+          description: A `border` is the edge of a region where the function has no value.
+          type: array
+          items: {type: string, enum: [jump, border]}
+        brackets:
+          description: Two evaluated points on either side, and their values.
+          type: array
+          items:
+            type: object
+            required: [points, values]
+            properties:
+              points: {$ref: "#/components/schemas/Points", minItems: 2, maxItems: 2}
+              values: {type: array, minItems: 2, maxItems: 2, items: {type: [number, "null"]}}
+            additionalProperties: false
+      additionalProperties: false
+
+    Evaluations:
+      type: object
+      required: [total, points, values]
+      properties:
+        total: {$ref: "#/components/schemas/Total"}
+        points: {$ref: "#/components/schemas/Points"}
+        values: {type: array, items: {type: [number, "null"]}}
+      additionalProperties: false
+
+    FunctionFields:
+      type: object
+      required: [name, dimension, evaluations]
+      properties:
+        name: {type: string}
+        dimension: {$ref: "#/components/schemas/Dimension"}
+        evaluations:
+          $ref: "#/components/schemas/Count"
+          description: The values stored under the name.
+
+    Detector:
+      $ref: "#/components/schemas/DetectorFields"
+      unevaluatedProperties: false
+
+    DetectorFields:
+      type: object
+      required: [name, architecture, dimension, nodes, source]
+      properties:
+        name: {type: string}
+        architecture: {type: string, enum: [ginn, mlp, classical]}
+        dimension: {$ref: "#/components/schemas/Dimension"}
+        nodes: {type: integer, minimum: 1, maximum: 20000, description: The points of its grid.}
+        source:
+          description: Only an upload can be replaced or removed over HTTP.
+          type: string
+          enum: [built-in, file, upload]
+
+    DetectorGraph:
+      $ref: "#/components/schemas/DetectorFields"
+      required: [points, edges, edge_weights]
+      properties:
+        points:
+          $ref: "#/components/schemas/Points"
+          description: The grid on [-1, 1]^n, in lexicographic order, the first coordinate slowest.
+        edges:
+          description: Pairs of indices into `points`.
+          type: array
+          items: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/components/schemas/Count"}}
+        edge_weights: {type: array, items: {type: number}}
+      unevaluatedProperties: false
+
+    Detection:
+      description: With `boxes` it has the last two fields, neither of which holds duplicates.
+      type: object
+      required: [probabilities]
+      properties:
+        probabilities:
+          description: For each grid, how likely it is that each node is troubled.
+          type: array
+          items: {type: array, items: {$ref: "#/components/schemas/Probability"}}
+        next_boxes:
+          type: array
+          items: {$ref: "#/components/schemas/Box"}
+        troubled_points: {$ref: "#/components/schemas/Points"}
+      additionalProperties: false
+
+    Error:
+      type: object
+      required: [error]
+      properties:
+        error:
+          type: object
+          required: [code, message]
+          properties:
+            code: {type: string, description: It stays the same from release to release.}
+            message: {type: string, minLength: 1, description: "What is wrong, where, and what to do."}
+          additionalProperties: false
+      additionalProperties: false
+
+    # Plain values.
+    State:
+      description: |
+        A `done` job has finished its search. One that is `budget_spent` or `cancelled` can be
+        continued.
+      type: string
+      enum: [running, done, budget_spent, cancelled]
+    Strategy:
+      description: "`trace` confirms jumps and follows them. `refine` is the paper's Algorithm 2."
+      type: string
+      enum: [trace, refine]
+    Name: {type: string, maxLength: 4096, pattern: '^[^\x00]*$', description: "At most 4,096 bytes of UTF-8."}
+    BatchId: {type: string, maxLength: 255, pattern: '^[^\x00]*$', description: The `batch` that an ask gave.}
+    Count: {type: integer, minimum: 0, maximum: 9007199254740991}
+    Total:
+      $ref: "#/components/schemas/Count"
+      description: How many rows there are, on all pages.
+    Dimension: {type: integer, minimum: 1, maximum: 16}
+    Fraction: {type: number, exclusiveMinimum: 0, maximum: 1}
+    Probability: {type: number, minimum: 0, maximum: 1}
+    Point: {type: array, minItems: 1, maxItems: 16, items: {type: number}}
+    Points: {type: array, items: {$ref: "#/components/schemas/Point"}}
+    Value:
+      description: A function's value. Null, and R's "NA", "NaN" and "Inf", mean that it has none.
+      anyOf:
+        - {type: [number, "null"]}
+        - {type: string, pattern: "^[+-]?([Nn][Aa][Nn]?|[Ii][Nn][Ff]([Ii][Nn][Ii][Tt][Yy])?)$"}
+    Box:
+      type: object
+      required: [center, edge]
+      properties:
+        center:
+          $ref: "#/components/schemas/Bounds"
+          description: The box's centre.
+        edge:
+          $ref: "#/components/schemas/Bounds"
+          description: One length, or one for each axis.
+          exclusiveMinimum: 0
+          items: {exclusiveMinimum: 0, items: {exclusiveMinimum: 0, items: {exclusiveMinimum: 0}}}
+      additionalProperties: false
+
+    # The forms in which a request may give them.
+    Unset:
+      description: The default.
+      anyOf:
+        - {type: "null"}
+        - {type: array, maxItems: 0}
+        - {type: object, maxProperties: 0}
+    OptionalName:
+      anyOf:
+        - {$ref: "#/components/schemas/Name"}
+        - {type: array, maxItems: 1, items: {$ref: "#/components/schemas/Name"}}
+        - {$ref: "#/components/schemas/Unset"}
+    OptionalPositiveCount:
+      anyOf:
+        - {type: integer, minimum: 1, maximum: 9007199254740991}
+        - {type: array, maxItems: 1, items: {type: integer, minimum: 1, maximum: 9007199254740991}}
+        - {$ref: "#/components/schemas/Unset"}
+    OptionalSize:
+      anyOf:
+        - {type: number, minimum: 0}
+        - {type: array, maxItems: 1, items: {type: number, minimum: 0}}
+        - {$ref: "#/components/schemas/Unset"}
+    LeaseSeconds:
+      anyOf:
+        - {type: number, exclusiveMinimum: 0}
+        - {type: array, maxItems: 1, items: {type: number, exclusiveMinimum: 0}}
+        - {$ref: "#/components/schemas/Unset"}
+    NewBudget:
+      $ref: "#/components/schemas/OptionalPositiveCount"
+      description: The total that `evaluations` may reach, which is no less than it is now.
+    RequiredBatchId:
+      anyOf:
+        - {$ref: "#/components/schemas/BatchId"}
+        - {type: array, minItems: 1, maxItems: 1, items: {$ref: "#/components/schemas/BatchId"}}
+    Indices:
+      description: |
+        Places in the batch, as whole numbers from 0. Without them the whole batch is meant.
+      anyOf:
+        - {$ref: "#/components/schemas/Vector"}
+        - {$ref: "#/components/schemas/Unset"}
+    Boxes:
+      anyOf:
+        - {type: array, items: {$ref: "#/components/schemas/Box"}}
+        - {$ref: "#/components/schemas/Box"}
+        - {$ref: "#/components/schemas/Unset"}
+    Bounds: {$ref: "#/components/schemas/Vector", minItems: 1, maxItems: 16}
+    Vector:
+      description: Finite numbers. Nested, they must make a single row or a single column.
+      anyOf:
+        - {type: array, items: {type: number}}
+        - {$ref: "#/components/schemas/NestedNumbers"}
+    Matrix:
+      description: Equally long rows of finite numbers.
+      anyOf:
+        - {type: array, items: {type: array, minItems: 1, items: {type: number}}}
+        - {$ref: "#/components/schemas/NestedNumbers"}
+    ValueVector:
+      description: Values. Nested, they must make a single row or a single column.
+      anyOf:
+        - {type: array, items: {$ref: "#/components/schemas/Value"}}
+        - {$ref: "#/components/schemas/NestedValues"}
+    ValueMatrix:
+      description: Equally long rows of values.
+      anyOf:
+        - {type: array, items: {type: array, minItems: 1, items: {$ref: "#/components/schemas/Value"}}}
+        - {$ref: "#/components/schemas/NestedValues"}
+    NestedNumbers:
+      description: A lone number, or equally long rows, in which `x` and `[x]` stand for each other.
+      type: [number, array]
+      items:
+        type: [number, array]
+        minItems: 1
+        items: {type: [number, array], minItems: 1, maxItems: 1, items: {type: number}}
+    NestedValues:
+      description: A lone value, or equally long rows, in which `x` and `[x]` stand for each other.
+      anyOf:
+        - {$ref: "#/components/schemas/Value"}
+        - type: array
+          items:
+            anyOf:
+              - {$ref: "#/components/schemas/Value"}
+              - type: array
+                minItems: 1
+                items:
+                  anyOf:
+                    - {$ref: "#/components/schemas/Value"}
+                    - {type: array, minItems: 1, maxItems: 1, items: {$ref: "#/components/schemas/Value"}}
