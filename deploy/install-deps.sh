@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs whichever Debian packages are missing for the named purposes.
-# Usage: install-deps.sh build|test|lint|examples|browser|package...
+# Usage: install-deps.sh build|test|lint|examples|browser|package|slurm...
 set -eu
 
 packages=
@@ -13,6 +13,7 @@ for purpose in "$@"; do
     examples) more="curl jq octave r-base-core r-cran-jsonlite r-cran-curl nodejs" ;;
     browser) more="chromium chromium-driver fonts-dejavu-core" ;;
     package) more="dpkg-dev" ;;
+    slurm) more="munge slurmctld slurmd slurm-client" ;;
     *) echo "install-deps.sh: unknown purpose '$purpose'; see the top of this script" >&2; exit 2 ;;
     esac
     packages="$packages $more"
