@@ -43,21 +43,41 @@ static const scarp_kernel *choose_kernel(scarp_error *error) {
 
 /* Where each array lies in the scratch space, in floats. */
 typedef struct {
-    size_t inputs, messages, residual, activation, probabilities, preprocessing;
+    size_t inputs, messages, residual, activation, probabilities, rows, preprocessing;
 } layout;
 
 static layout lay_out(const neural *detector) {
     const scarp_plan *plan = detector->plan;
     size_t lanes = detector->kernel->lanes;
-    size_t node = plan->features * lanes;
+    size_t node = plan->features * lanes, inputs = lanes * plan->nodes * plan->inputs;
 
     layout at = {.inputs = 0};
-    at.messages = at.inputs + lanes * plan->nodes * plan->inputs;
+    at.messages = at.inputs + inputs;
     at.residual = at.messages + plan->schedule.slot_count * node;
     at.activation = at.residual + plan->nodes * node;
     at.probabilities = at.activation + node;
-    at.preprocessing = at.probabilities + lanes * scarp_grid_node_count(detector->network->grid);
+    at.rows = at.probabilities + lanes * scarp_grid_node_count(detector->network->grid);
+    at.preprocessing = at.rows + inputs;
     return at;
+}
+
+/* Writing each row straight into its lane would miss the cache on every feature of a large grid, so
+ * the rows are preprocessed whole and then interleaved. Spare lanes get zeros. */
+static void fill_lanes(const neural *detector, scarp_rows block, float *base, layout at) {
+    size_t nodes = scarp_grid_node_count(detector->network->grid), lanes = detector->kernel->lanes;
+    size_t count = (size_t)detector->plan->nodes * detector->plan->inputs;
+    float *rows = base + at.rows, *inputs = base + at.inputs;
+
+    for (size_t row = 0; row < block.rows; row++)
+        scarp_preprocess(detector->preprocessor, block.values + row * nodes, rows + row * count, 1,
+                         (double *)(base + at.preprocessing));
+
+    if (block.rows < lanes)
+        memset(inputs, 0, count * lanes * sizeof *inputs);
+    for (size_t i = 0; i < count; i++) {
+        for (size_t row = 0; row < block.rows; row++)
+            inputs[i * lanes + row] = rows[row * count + i];
+    }
 }
 
 /* Subnormal numbers can slow x86 arithmetic a hundredfold, and are too small to move a probability.
@@ -88,12 +108,7 @@ static void detect(const void *state, scarp_rows block, void *scratch) {
         .probabilities = base + at.probabilities,
     };
 
-    if (block.rows < lanes)
-        memset(space.inputs, 0, (at.messages - at.inputs) * sizeof(float));
-    for (size_t row = 0; row < block.rows; row++)
-        scarp_preprocess(detector->preprocessor, block.values + row * nodes, space.inputs + row,
-                         lanes, (double *)(base + at.preprocessing));
-
+    fill_lanes(detector, block, base, at);
     forward_without_subnormals(detector, &space);
 
     for (size_t row = 0; row < block.rows; row++) {

@@ -171,33 +171,39 @@ static void add_edges_from(scarp_grid *grid, int from) {
 }
 
 /* Checks the grid's definition, and sets `intervals` and `node_count`. */
-static scarp_status measure(scarp_grid *grid, scarp_error *error) {
-    if (grid->dimension < 1 || grid->dimension > SCARP_MAX_DIMENSION)
-        return scarp_fail(error, SCARP_INVALID, "a grid's dimension must be from 1 to %d, not %d",
-                          SCARP_MAX_DIMENSION, grid->dimension);
-
+static bool measure(scarp_grid *grid, scarp_error *error) {
     const char *rule = scarp_rule_name(grid->rule);
-    if (!rule)
-        return scarp_fail(error, SCARP_INVALID, "a grid's rule must be sum, prod or max");
+    if (grid->dimension < 1 || grid->dimension > SCARP_MAX_DIMENSION) {
+        scarp_fail(error, SCARP_INVALID, "a grid's dimension must be from 1 to %d, not %d",
+                   SCARP_MAX_DIMENSION, grid->dimension);
+        return false;
+    }
+    if (!rule) {
+        scarp_fail(error, SCARP_INVALID, "a grid's rule must be sum, prod or max");
+        return false;
+    }
 
     int lowest = grid->rule == SCARP_RULE_SUM ? grid->dimension + 1 : 2;
-    if (grid->level < lowest)
-        return scarp_fail(error, SCARP_INVALID,
-                          "the %d-D %s grid of level %d has no edges; use a level of %d or more",
-                          grid->dimension, rule, grid->level, lowest);
+    if (grid->level < lowest) {
+        scarp_fail(error, SCARP_INVALID,
+                   "the %d-D %s grid of level %d has no edges; use a level of %d or more",
+                   grid->dimension, rule, grid->level, lowest);
+        return false;
+    }
 
     int axis_level = grid->level - lowest + 2;
     if (axis_level <= MAX_AXIS_LEVEL) {
         grid->intervals = 1 << (axis_level - 1);
         list_all_nodes(grid);
+        if (grid->node_count > 0 && grid->node_count <= SCARP_MAX_GRID_NODES)
+            return true;
     }
-    if (axis_level > MAX_AXIS_LEVEL || grid->node_count > SCARP_MAX_GRID_NODES)
-        return scarp_fail(error, SCARP_INVALID,
-                          "the %d-D %s grid of level %d is past the limit of %d nodes; use a lower "
-                          "level%s",
-                          grid->dimension, rule, grid->level, SCARP_MAX_GRID_NODES,
-                          grid->rule == SCARP_RULE_SUM ? "" : " or the sum rule");
-    return SCARP_OK;
+
+    scarp_fail(error, SCARP_INVALID,
+               "the %d-D %s grid of level %d is past the limit of %d nodes; use a lower level%s",
+               grid->dimension, rule, grid->level, SCARP_MAX_GRID_NODES,
+               grid->rule == SCARP_RULE_SUM ? "" : " or the sum rule");
+    return false;
 }
 
 static bool build(scarp_grid *grid) {
@@ -220,7 +226,7 @@ static bool build(scarp_grid *grid) {
 
 scarp_grid *scarp_grid_alloc(int dimension, scarp_rule rule, int level, scarp_error *error) {
     scarp_grid measured = {.dimension = dimension, .rule = rule, .level = level};
-    if (measure(&measured, error) != SCARP_OK)
+    if (!measure(&measured, error))
         return NULL;
 
     scarp_grid *grid = malloc(sizeof *grid);

@@ -16,7 +16,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define PUBLISHED "../shared/published/"
 
 /* Skips the running test where the authors' files are absent. */

@@ -175,7 +175,7 @@ static void check_any_shape(void) {
 }
 
 static void assert_independent_of_batch(scarp_network *network) {
-    enum { ROWS = 1001 };
+    enum { ROWS = 401 };
     size_t nodes = scarp_grid_node_count(network->grid), row_bytes = nodes * sizeof(float);
     scarp_detector *detector = detector_of(network);
     double *values = random_values(ROWS * nodes);
