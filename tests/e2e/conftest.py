@@ -2,7 +2,7 @@ import contextlib
 
 import pytest
 from cli import Client
-from harness import Daemon
+from harness import SCARPD, Daemon
 
 
 @pytest.fixture
@@ -49,3 +49,14 @@ def scarp(tmp_path, shared_daemon):
     """The command-line client, with SCARP_SERVER set to the file's daemon."""
     with contextlib.closing(Client(tmp_path, shared_daemon.url)) as client:
         yield client
+
+
+@pytest.fixture
+def scratch_environment(tmp_path, monkeypatch):
+    """Keeps a test from the user's own daemon, data and folder."""
+    for name in ("SCARP_SERVER", "SCARP_TOKEN", "SCARP_CA_FILE"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("SCARP_DATA", str(tmp_path / "own"))
+    monkeypatch.setenv("SCARPD", str(SCARPD))
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    monkeypatch.chdir(tmp_path)

@@ -118,7 +118,7 @@ class _Calls:
             self._record_ended()
             if self._open:
                 log.warning(
-                    "scarp: waiting for %d running evaluations; Ctrl-C abandons them",
+                    "scarp: waiting for %d calls that have begun; Ctrl-C abandons them",
                     len(self._open),
                 )
             while self._open:

@@ -18,7 +18,8 @@ from ._job import Job
 from ._records import Array, Batch, Status
 from ._transport import log
 
-_INTERRUPT_GRACE_SECONDS = 2.0
+# How long a stop may be put off for a request that is under way.
+_GRACE_SECONDS = 2.0
 
 
 @dataclass(eq=False)
@@ -57,11 +58,16 @@ class Holdings:
     def __exit__(self, *exception: object) -> None:
         try:
             self.tell_finished()
-        except BaseException:
-            self._spill()
+        except BaseException as error:
+            job_deleted = isinstance(error, ScarpError) and error.status == 404
+            if not job_deleted:
+                self._spill()
             raise
         finally:
             self._leaving.set()
+
+        # A renewal under way could take back what is released.
+        self._renewer.join(_GRACE_SECONDS)
 
         # If this fails, the leases run out by themselves.
         with contextlib.suppress(ScarpError):
@@ -157,7 +163,7 @@ def _interrupt_deferred() -> Iterator[None]:
         yield
         return
 
-    overdue = threading.Timer(_INTERRUPT_GRACE_SECONDS, os.kill, (os.getpid(), signal.SIGINT))
+    overdue = threading.Timer(_GRACE_SECONDS, os.kill, (os.getpid(), signal.SIGINT))
 
     def defer(*_: object) -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)

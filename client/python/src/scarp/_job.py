@@ -68,7 +68,7 @@ class Job:
     def extend(self, batch: Batch, lease_seconds: float | None = None) -> int:
         """Renews a lease, and says how many of the batch's points it still holds.
 
-        Like `release` it is tried once: a lease does not outlast the daemon's absence.
+        Like `release` it is tried only once, since no value depends on it.
         """
         body = given(batch=batch.id, lease_seconds=lease_seconds)
         return int(self._transport.json("POST", f"{self._path}/extend", body, retry=False)["held"])

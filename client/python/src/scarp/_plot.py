@@ -44,6 +44,7 @@ def plot(
             _draw_line(panel, result, scale, names[0])
         else:
             _draw_pair(panel, result, scale, pair, names)
+        panel.locator_params(nbins=5)
 
     if scale:
         figure.colorbar(ScalarMappable(scale, _COLOURS), ax=panels, label="jump size")
@@ -54,7 +55,7 @@ def plot(
         figure.suptitle(f"{len(result.points):,} points from {evaluations:,} evaluations")
 
     if path is not None:
-        figure.savefig(path, dpi=150)
+        figure.savefig(path, dpi=150, bbox_inches="tight")
     elif ax is None and figure.canvas.required_interactive_framework:
         from matplotlib import pyplot
 
@@ -83,7 +84,7 @@ def _lay_out(pairs: list[Pair], on_screen: bool) -> list[Axes]:
     """One panel, or a lower triangle of them."""
     side = 1 if len(pairs) == 1 else pairs[-1][1]
     inches = max(5.0, min(2.8 * side, 16.0))
-    options: dict[str, Any] = {"figsize": (1.2 * inches, inches), "layout": "constrained"}
+    options: dict[str, Any] = {"figsize": (1.2 * inches, inches), "layout": "compressed"}
 
     if on_screen:
         from matplotlib import pyplot

@@ -32,8 +32,8 @@ class ProgressLine:
         text = _describe(status, now - self._started)
         if self._rewrites:
             # A line that wraps cannot be rewritten.
-            text = text[: shutil.get_terminal_size((120, 24)).columns - 1]
-            print("\r" + text.ljust(self._width), end="", file=sys.stderr, flush=True)
+            text = text[: shutil.get_terminal_size((120, 24)).columns - 2]
+            print("\r" + f"{text} ".ljust(self._width), end="", file=sys.stderr, flush=True)
             self._width = len(text)
         else:
             print(text, file=sys.stderr, flush=True)

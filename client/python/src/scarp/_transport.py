@@ -51,6 +51,7 @@ class Transport:
         self._retry_seconds = retry_seconds
         self._relocate = relocate
         self._has_answered = False
+        self._gave_up = False
         self._idle: list[http.client.HTTPConnection] = []
         self._process = os.getpid()
 
@@ -105,7 +106,10 @@ class Transport:
             except ScarpError as error:
                 failing_since = failing_since or time.monotonic()
                 waited = time.monotonic() - failing_since
-                if not _is_transient(error) or waited >= self._patience():
+                if not _is_transient(error):
+                    raise
+                if waited >= self._patience():
+                    self._gave_up = True
                     raise
                 if waited > _FIRST_CONTACT_SECONDS and not announced:
                     log.warning("scarp: %s (trying again for up to %g s)", error, self._patience())
@@ -118,7 +122,8 @@ class Transport:
                 self._address = _parse_url(self._relocate())
 
     def _patience(self) -> float:
-        if self._has_answered:
+        # Tidying up after one long wait must not begin another.
+        if self._has_answered and not self._gave_up:
             return self._retry_seconds
         return min(self._retry_seconds, _FIRST_CONTACT_SECONDS)
 
@@ -153,6 +158,8 @@ class Transport:
         self._has_answered = True
         if reply.status >= 300:
             raise self._refusal(reply)
+
+        self._gave_up = False
         return reply
 
     def _take_idle(self) -> http.client.HTTPConnection | None:
