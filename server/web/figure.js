@@ -24,14 +24,14 @@ export class Figure {
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.#draw());
   }
 
-  async show(job, signal) {
+  show(job, signal) {
     if (job.id !== this.#job?.id || job.created !== this.#job.created) {
       this.#job = job;
-      this.#data = new JobData(job);
+      this.#data = new JobData(job, () => this.#draw());
       this.#projection.reset(job);
       this.#turn();
     }
-    await this.#data.update(job, signal, () => this.#draw());
+    this.#data.update(job, signal);
   }
 
   #turn() {
@@ -71,7 +71,7 @@ export class Figure {
     const { evaluated, found } = this.#data;
     const partial = [evaluated, found]
       .filter((rows) => rows.count < rows.total)
-      .map((rows) => ` Only the first ${count(rows.count)} of ${count(rows.total)} are loaded.`);
+      .map((rows) => ` Loaded ${count(rows.count)} of ${count(rows.total)}.`);
 
     const inView = `${count(foundInView)} interface points, ${count(evaluatedInView)} evaluated`;
     setText(byId("in-view"), `In view: ${inView}.${partial.join("")}`);

@@ -11,13 +11,14 @@ const RESULT_SHARE = 5;
 export class Rows {
   doubles = new Float64Array(0);
   count = 0;
-  total = 0; // on the daemon
   least = Infinity;
   most = -Infinity;
   blanks = 0;
 
-  constructor(dimension) {
+  // `total` is how many the daemon has.
+  constructor(dimension, total = 0) {
     this.width = dimension + 1;
+    this.total = total;
   }
 
   row(index) {
@@ -54,43 +55,66 @@ export class Rows {
   }
 }
 
+// Runs one piece of work at a time in the background, and throws its failure at the next start.
+class Errand {
+  #busy = false;
+  #failure = null;
+
+  start(signal, work) {
+    const failure = this.#failure;
+
+    if (!this.#busy) {
+      this.#busy = true;
+      work()
+        .then(() => null, (error) => (signal.aborted ? null : error))
+        .then((outcome) => ([this.#busy, this.#failure] = [false, outcome]));
+    }
+    if (failure) throw failure;
+  }
+}
+
 export class JobData {
   #path;
+  #changed;
+  #evaluatedErrand = new Errand();
+  #foundErrand = new Errand();
   #resultVersion = "";
   #resultDue = 0;
 
-  constructor(job) {
+  // `changed` is called after each piece that arrives.
+  constructor(job, changed) {
     this.#path = `jobs/${encodeURIComponent(job.id)}`;
-    this.evaluated = new Rows(job.dimension);
-    this.found = new Rows(job.dimension);
+    this.#changed = changed;
+    this.evaluated = new Rows(job.dimension, job.evaluations + job.cached);
+    this.found = new Rows(job.dimension, job.points);
   }
 
-  // Fetches what is new, and calls `changed` after each piece.
-  async update(job, signal, changed) {
-    if (await this.#updateFound(job, signal)) changed();
-
-    const wanted = Math.min(job.evaluations + job.cached, MAX_ROWS);
-    while (this.evaluated.count < wanted && (await this.#fetchEvaluated(signal))) changed();
+  // Starts to fetch what is new. It does not wait: a large idle job takes the daemon long to wake.
+  update(job, signal) {
+    this.#evaluatedErrand.start(signal, () => this.#fetchEvaluated(job, signal));
+    this.#foundErrand.start(signal, () => this.#fetchFound(job, signal));
   }
 
   // Evaluations only grow at the end, so each is fetched once.
-  async #fetchEvaluated(signal) {
-    const offset = this.evaluated.count;
-    const limit = Math.min(PAGE_ROWS, MAX_ROWS - offset);
-    const query = `format=binary&offset=${offset}&limit=${limit}`;
-    const page = await getDoubles(`${this.#path}/evaluations?${query}`, signal);
+  async #fetchEvaluated(job, signal) {
+    while (this.evaluated.count < Math.min(job.evaluations + job.cached, MAX_ROWS)) {
+      const offset = this.evaluated.count;
+      const limit = Math.min(PAGE_ROWS, MAX_ROWS - offset);
+      const query = `format=binary&offset=${offset}&limit=${limit}`;
+      const page = await getDoubles(`${this.#path}/evaluations?${query}`, signal);
+      if (page.doubles.length === 0) return;
 
-    signal.throwIfAborted();
-    this.evaluated.append(page);
-    return page.doubles.length > 0;
+      this.evaluated.append(page);
+      this.#changed();
+    }
   }
 
   // The interface is revised in every round, so it is fetched whole.
-  async #updateFound(job, signal) {
+  async #fetchFound(job, signal) {
     const version = [job.state, job.rounds, job.points, job.spacing].join();
     const started = performance.now();
     const tooSoon = job.state === "running" && started < this.#resultDue;
-    if (version === this.#resultVersion || tooSoon) return false;
+    if (version === this.#resultVersion || tooSoon) return;
 
     const found = new Rows(job.dimension);
     found.append(await getDoubles(`${this.#path}/result?format=binary&limit=${MAX_ROWS}`, signal));
@@ -98,6 +122,6 @@ export class JobData {
     this.found = found;
     this.#resultVersion = version;
     this.#resultDue = started + RESULT_SHARE * (performance.now() - started);
-    return true;
+    this.#changed();
   }
 }

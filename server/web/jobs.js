@@ -32,7 +32,7 @@ export class JobsSection {
 
     this.#job = jobs.find((job) => job.id === id) ?? (await this.#unlisted(id, signal));
     describe(this.#job);
-    await this.#figure.show(this.#job, signal);
+    this.#figure.show(this.#job, signal);
   }
 
   async #list(signal) {
@@ -41,7 +41,7 @@ export class JobsSection {
 
     for (let page = 0; page === 0 || (next && page < this.#pages); page++) {
       const after = next ? `&after=${encodeURIComponent(next)}` : "";
-      const reply = await getJson(`jobs?limit=${PAGE_SIZE}${after}`, signal);
+      const reply = await getJson(`jobs?order=newest&limit=${PAGE_SIZE}${after}`, signal);
       jobs.push(...reply.jobs);
       next = reply.next;
     }

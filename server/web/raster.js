@@ -2,7 +2,7 @@
 // a million points take milliseconds, where a canvas call for each would take seconds.
 
 // The share of the picture that dots may cover before they are made smaller.
-const CROWDING = 0.3;
+const CROWDING = 0.15;
 
 // For each pixel, the last row that falls on it, counted from 1.
 export class Bins {
