@@ -1107,8 +1107,8 @@ components:
           description: The probability from which a node is troubled.
           default: 0.5
           anyOf:
-            - {$ref: "#/components/schemas/Probability"}
-            - {type: array, maxItems: 1, items: {$ref: "#/components/schemas/Probability"}}
+            - {$ref: "#/components/schemas/Fraction"}
+            - {type: array, maxItems: 1, items: {$ref: "#/components/schemas/Fraction"}}
             - {$ref: "#/components/schemas/Unset"}
         min_edge:
           $ref: "#/components/schemas/OptionalSize"
