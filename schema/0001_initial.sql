@@ -33,6 +33,7 @@ CREATE TABLE jobs (
     points INTEGER NOT NULL DEFAULT 0,
     pending INTEGER NOT NULL DEFAULT 0,
     spacing REAL NOT NULL DEFAULT 0,
+    has_result INTEGER NOT NULL DEFAULT 0, -- whether `results` holds its `points` rows
     created REAL NOT NULL,
     updated REAL NOT NULL
 ) STRICT;
@@ -99,8 +100,8 @@ CREATE TABLE leases (
 
 CREATE INDEX leases_by_job ON leases (job);
 
--- The result of a job that is done or has spent its budget. A row is a point; from `trace` it goes
--- on with the jump, the bracket's two points and their two values.
+-- The result of a job that has stopped. A row is a point; from `trace` it goes on with the jump,
+-- the bracket's two points and their two values.
 CREATE TABLE results (
     job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
     position INTEGER NOT NULL,

@@ -496,7 +496,7 @@ paths:
         - name: dimension
           in: query
           allowEmptyValue: true
-          description: A binary body needs it, and a JSON body must not have it.
+          description: A binary body needs it. With a JSON body, the points must agree with it.
           schema: {$ref: "#/components/schemas/Dimension"}
       requestBody:
         required: true

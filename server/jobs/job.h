@@ -109,7 +109,8 @@ static inline size_t selection_index(const struct selection *selection, size_t i
 }
 
 /* result.c */
-bool job_result_rows(const struct job *job, struct page *page, struct fault *fault);
+/* Stores a loaded job's result, so that reading it takes no replay and no release changes it. */
+bool job_keep_result(struct job *job, struct fault *fault);
 
 /* tally.c */
 void tally_known(struct tally *tally, const double *point, size_t dimension, double kept,

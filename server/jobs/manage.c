@@ -36,6 +36,25 @@ static enum job_state next_state(const struct job_record *job, const struct job_
     return job->budget > job->progress.evaluations ? JOB_RUNNING : state;
 }
 
+/* A cancelled job stays loaded until it is idle, since its workers' last tells are on their way. */
+static void pass_on_change(struct job *job) {
+    struct ledger *ledger = job->work->ledger;
+    bool is_cancelled = job->record.progress.state == JOB_CANCELLED;
+    job->work->scan.payable_end = 0;
+
+    pthread_mutex_lock(&ledger->lock);
+    if (is_cancelled)
+        leases_end_job(&ledger->leases, job->record.number);
+    job_review_leases(job);
+    pthread_cond_broadcast(&ledger->changed);
+    pthread_mutex_unlock(&ledger->lock);
+
+    struct fault fault;
+    if (is_cancelled && !job->record.progress.has_result && !job_keep_result(job, &fault))
+        log_line("job %s: its result will be worked out when it is read: %s", job->id,
+                 fault.message);
+}
+
 static bool apply_change(struct job *job, const struct job_change *change, struct fault *fault) {
     const struct job_record *before = &job->record;
     struct job_record after = *before;
@@ -51,7 +70,9 @@ static bool apply_change(struct job *job, const struct job_change *change, struc
                     "budget is %" PRIu64 ", but the job has had %" PRIu64 " evaluations already; "
                     "give the total that it may reach",
                     after.budget, after.progress.evaluations);
+
     after.progress.state = next_state(&after, change);
+    after.progress.has_result &= after.progress.state != JOB_RUNNING;
 
     if (after.budget == before->budget && after.progress.state == before->progress.state &&
         strcmp(after.name, before->name) == 0)
@@ -60,12 +81,8 @@ static bool apply_change(struct job *job, const struct job_change *change, struc
         return false;
 
     job->record = after;
-    if (after.progress.state == JOB_CANCELLED) {
-        job_unload(job);
-    } else if (job->work) {
-        job->work->scan.payable_end = 0;
-        pthread_cond_broadcast(&job->work->ledger->changed);
-    }
+    if (job->work)
+        pass_on_change(job);
     return true;
 }
 

@@ -17,7 +17,7 @@ static void add_row(struct buffer *rows, const scarp_result *result, size_t i, b
     }
 }
 
-bool job_result_rows(const struct job *job, struct page *page, struct fault *fault) {
+static bool result_rows(const struct job *job, struct page *page, struct fault *fault) {
     scarp_error error;
     scarp_result *result = scarp_search_result(job->work->search, &error);
     if (!result) {
@@ -37,14 +37,34 @@ bool job_result_rows(const struct job *job, struct page *page, struct fault *fau
     return !page->rows.failed || fail_memory(fault);
 }
 
+bool job_keep_result(struct job *job, struct fault *fault) {
+    struct job_progress before = job->record.progress;
+    struct page whole = {.limit = UINT64_MAX};
+    bool ok = result_rows(job, &whole, fault);
+
+    job->record.progress.points = whole.total;
+    job->record.progress.has_result = true;
+    ok = ok && store_update_job(job->jobs->setup.store, &job->record, &whole.rows, fault);
+
+    buffer_free(&whole.rows);
+    if (!ok)
+        job->record.progress = before;
+    return ok;
+}
+
+static bool bring_up_to_date(struct job *job, struct fault *fault) {
+    bool is_cancelled = job->record.progress.state == JOB_CANCELLED;
+    return job_settle(job, fault) && (!is_cancelled || job_keep_result(job, fault));
+}
+
 static bool read_result(struct job *job, struct page *page, struct fault *fault) {
     /* What has been found can be read even while the disk is too full to note any progress. */
-    if (!job_has_stored_result(&job->record) && !job_settle(job, fault) &&
+    if (!job->record.progress.has_result && !bring_up_to_date(job, fault) &&
         (fault->code != FAULT_DISK_FULL || !job->work))
         return false;
 
-    if (!job_has_stored_result(&job->record))
-        return job_result_rows(job, page, fault);
+    if (!job->record.progress.has_result)
+        return result_rows(job, page, fault);
 
     page->total = job->record.progress.points;
     return store_read_result(job->jobs->setup.store, &job->record, page->offset, page_length(page),

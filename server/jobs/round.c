@@ -201,17 +201,12 @@ static bool save_progress(struct job *job, enum job_state state, struct fault *f
     progress->pending = scarp_search_missing(job->work->search);
     progress->spacing = found.spacing;
 
-    bool ended = job_has_stored_result(record);
-    if (!ended && same_progress(&before, progress))
+    if (!job_has_ended(record) && same_progress(&before, progress))
         return true;
 
-    struct page result = {.limit = UINT64_MAX};
-    bool ok = !ended || job_result_rows(job, &result, fault);
-    if (ended)
-        progress->points = result.total;
-
-    ok = ok && store_update_job(job->jobs->setup.store, record, ended ? &result.rows : NULL, fault);
-    buffer_free(&result.rows);
+    progress->has_result = false;
+    bool ok = job_has_ended(record) ? job_keep_result(job, fault)
+                                    : store_update_job(job->jobs->setup.store, record, NULL, fault);
     if (!ok)
         *progress = before;
     return ok;
@@ -223,7 +218,7 @@ bool job_settle(struct job *job, struct fault *fault) {
         !save_progress(job, state, fault))
         return false;
 
-    if (job_has_stored_result(&job->record)) {
+    if (job_has_ended(&job->record)) {
         log_line("job %s: %s", job->id, job_state_names[state]);
         job_unload(job);
     }

@@ -49,19 +49,27 @@ static bool import(struct request *request, const struct offer *offer, struct re
                                         offer->dimension));
 }
 
-/* An export has more than these: "total", which is let through so that one can be posted back. */
+static struct field dimension_field(uint64_t *dimension, bool required) {
+    return (struct field){"dimension",          FIELD_COUNT, dimension,
+                          .required = required, .least = 1,  .most = SCARP_MAX_DIMENSION};
+}
+
+/* "total" is let through so that an export can be posted back as it is. */
 static bool import_json(struct request *request, struct reply *reply, struct fault *fault) {
     struct numbers points = {0}, values = {0};
-    uint64_t total;
+    uint64_t total, dimension = 0;
     struct field fields[] = {{"points", FIELD_MATRIX, &points, .required = true},
                              {"values", FIELD_VECTOR, &values, .required = true, .nullable = true},
                              {"total", FIELD_COUNT, .to = &total},
+                             dimension_field(&dimension, false),
                              {0}};
 
     struct offer offer;
-    bool ok = request_read(request, fields, fault) &&
-              offer_from_numbers(&points, &values, &offer, fault) &&
-              import(request, &offer, reply, fault);
+    bool ok =
+        request_read(request, fields, fault) &&
+        (dimension == 0 || numbers_shape(&points, dimension, "points", "dimension is", fault)) &&
+        offer_from_numbers(&points, &values, &offer, fault) &&
+        import(request, &offer, reply, fault);
 
     fields_free(fields);
     return ok;
@@ -85,9 +93,7 @@ static bool split_rows(double *rows, size_t count, size_t dimension, struct buff
 
 static bool import_binary(struct request *request, struct reply *reply, struct fault *fault) {
     uint64_t dimension;
-    struct field fields[] = {{"dimension", FIELD_COUNT, &dimension, .required = true, .least = 1,
-                              .most = SCARP_MAX_DIMENSION},
-                             {0}};
+    struct field fields[] = {dimension_field(&dimension, true), {0}};
 
     size_t count;
     if (!request_read_query(request, fields, fault) ||

@@ -90,7 +90,7 @@ const struct route *routes_find(const char *method, const char *path, struct req
         if (strcmp(route->method, wanted) != 0) {
             size_t length = strlen(allowed);
             snprintf(allowed + length, sizeof allowed - length, "%s%s", length ? ", " : "",
-                     route->method);
+                     strcmp(route->method, "GET") == 0 ? "GET, HEAD" : route->method);
             continue;
         }
 

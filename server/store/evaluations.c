@@ -55,6 +55,7 @@ bool store_add_rows(struct store *store, struct job_record *job, const struct ne
     progress.evaluations += rows->paid;
     progress.cached += rows->count - rows->paid;
     progress.pending -= rows->of_round < progress.pending ? rows->of_round : progress.pending;
+    progress.has_result = job_has_ended(job);
     double now = clock_wall();
 
     struct sql sql = sql_write(store, fault);
@@ -66,10 +67,11 @@ bool store_add_rows(struct store *store, struct job_record *job, const struct ne
     add_chunks(&sql, &owners, rows->rows, 0, rows->paid, false);
     add_chunks(&sql, &owners, rows->rows, rows->paid, rows->count, true);
     sql_run(&sql,
-            "UPDATE jobs SET evaluations = ?, cached = ?, pending = ?, updated = ?"
+            "UPDATE jobs SET evaluations = ?, cached = ?, pending = ?, has_result = ?, updated = ?"
             " WHERE number = ?",
             VALUES(INTEGER(progress.evaluations), INTEGER(progress.cached),
-                   INTEGER(progress.pending), REAL(now), INTEGER(job->number)));
+                   INTEGER(progress.pending), INTEGER(progress.has_result), REAL(now),
+                   INTEGER(job->number)));
     if (!sql_end(&sql))
         return false;
 

@@ -9,7 +9,8 @@
 
 #define SELECT_JOBS                                                                                \
     "SELECT number, id, name, function, model, spec, budget, budget_is_default, state,"            \
-    " evaluations, cached, rounds, points, pending, spacing, created, updated FROM jobs "
+    " evaluations, cached, rounds, points, pending, spacing, has_result, created, updated"         \
+    " FROM jobs "
 
 #define FILTER_JOBS                                                                                \
     "WHERE (?1 IS NULL OR name = ?1) AND (?2 IS NULL OR function = ?2)"                            \
@@ -37,6 +38,7 @@ static void read_job(struct sql *sql, sqlite3_stmt *row, struct job_record *job)
     job->progress.points = sqlite3_column_int64(row, column++);
     job->progress.pending = sqlite3_column_int64(row, column++);
     job->progress.spacing = sqlite3_column_double(row, column++);
+    job->progress.has_result = sqlite3_column_int(row, column++);
     job->created = sqlite3_column_double(row, column++);
     job->updated = sqlite3_column_double(row, column);
 }
@@ -181,15 +183,15 @@ bool store_update_job(struct store *store, struct job_record *job, const struct 
     struct sql sql = sql_write(store, fault);
     sql_run(&sql,
             "UPDATE jobs SET name = ?, budget = ?, budget_is_default = ?, state = ?, rounds = ?,"
-            " points = ?, pending = ?, spacing = ?, updated = ? WHERE number = ?",
+            " points = ?, pending = ?, spacing = ?, has_result = ?, updated = ? WHERE number = ?",
             VALUES(TEXT(job->name), INTEGER(job->budget), INTEGER(job->budget_is_default),
                    TEXT(job_state_names[progress->state]), INTEGER(progress->rounds),
                    INTEGER(progress->points), INTEGER(progress->pending), REAL(progress->spacing),
-                   REAL(now), INTEGER(job->number)));
+                   INTEGER(progress->has_result), REAL(now), INTEGER(job->number)));
 
     if (progress->state != JOB_RUNNING)
         sql_run(&sql, "DELETE FROM leases WHERE job = ?", VALUES(INTEGER(job->number)));
-    if (result || !job_has_stored_result(job))
+    if (result || !progress->has_result)
         sql_run(&sql, "DELETE FROM results WHERE job = ?", VALUES(INTEGER(job->number)));
     if (result)
         add_result(&sql, job, result);

@@ -26,6 +26,7 @@ struct job_progress {
     enum job_state state;
     uint64_t evaluations, cached, rounds, points, pending;
     double spacing;
+    bool has_result; /* in the store: always once it has ended, and at times if cancelled */
 };
 
 /* Text that is not there is empty. */
@@ -46,7 +47,7 @@ static inline uint64_t job_row_count(const struct job_record *job) {
     return job->progress.evaluations + job->progress.cached;
 }
 
-static inline bool job_has_stored_result(const struct job_record *job) {
+static inline bool job_has_ended(const struct job_record *job) {
     return job->progress.state == JOB_DONE || job->progress.state == JOB_BUDGET_SPENT;
 }
 

@@ -16,7 +16,7 @@
 #define MAX_WAIT_SECONDS 120.0
 
 /* The last integer that every JSON client holds exactly. */
-#define MAX_COUNT 9007199254740992.0
+#define MAX_COUNT 9007199254740991.0
 
 #define DEFAULT_BATCH_POINTS 4096
 #define DEFAULT_LEASE_SECONDS 60.0

@@ -105,7 +105,7 @@ def test_a_job_over_tls(start_daemon, certificate):
     daemon = start_daemon("--tls-cert", cert, "--tls-key", key, tls=trust)
     assert daemon.url.startswith("https://")
 
-    job = daemon.create()
+    job = daemon.create(lower=0, upper=1, strategy="refine")
     assert job.finish() and job.result()["points"]
     assert daemon.send("GET", "/v1/backup").body.startswith(b"SQLite")
     assert daemon.send("POST", "/v1/jobs", (b" " * 2**20 for _ in range(80))).status == 413

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from harness import CONNECTION_ERRORS, disc, wait_until
 
-SPEC = {"resolution": 1 / 128, "detector": "classical"}
+SPEC = {"resolution": 1 / 32, "detector": "classical"}
 
 
 class Storm:
@@ -110,7 +110,7 @@ def test_a_crash_between_the_last_tell_and_its_result_needs_no_worker(daemon):
     daemon.stop()
 
     with contextlib.closing(sqlite3.connect(daemon.data / "scarp.db")) as database:
-        database.executescript("UPDATE jobs SET state = 'running'; DELETE FROM results")
+        database.executescript("UPDATE jobs SET state = 'running', has_result = 0")
     daemon.start()
 
     wait_until(lambda: job.get()["state"] == "done")

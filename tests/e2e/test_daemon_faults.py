@@ -230,12 +230,12 @@ def test_nfs_is_noticed_and_served_in_safe_mode(daemon, tmp_path):
 @pytest.mark.concurrency
 def test_a_backup_taken_under_load_is_whole_and_restores(start_daemon, tmp_path):
     daemon = start_daemon()
-    job = daemon.create(function="f", resolution=1 / 256)
+    job = daemon.create(function="f")
     for _ in range(3):
         job.answer(job.ask())
 
     with ThreadPoolExecutor() as pool:
-        work = pool.submit(job.finish, max_points=20)
+        work = pool.submit(job.finish, max_points=100)
         before = job.evaluations()
         (backup := tmp_path / "50% of?#.db").write_bytes(daemon.send("GET", "/v1/backup").body)
         work.result()

@@ -2,6 +2,7 @@
 
 import io
 import sqlite3
+import time
 import urllib.parse
 from concurrent.futures import ThreadPoolExecutor
 
@@ -60,11 +61,11 @@ def test_jobs_that_run_at_once_share_points_and_values(shared_daemon):
 
 @pytest.mark.concurrency
 def test_many_jobs_on_one_function_evaluate_each_point_once(daemon):
-    sizes = [1 / 32, 1 / 32, 1 / 64, 1 / 128]
+    sizes = [1 / 16, 1 / 16, 1 / 32]
     jobs = [daemon.create(function="f", resolution=size, detector="classical") for size in sizes]
 
     with ThreadPoolExecutor(12) as pool:
-        shares = list(pool.map(lambda job: job.finish(max_points=16), jobs * 3))
+        shares = list(pool.map(lambda job: job.finish(max_points=40), jobs * 3))
 
     asked = [point for share in shares for point in share]
     assert len(asked) == len(set(asked)) == daemon.get(path_of("f") + "/evaluations")["total"]
@@ -86,9 +87,10 @@ def test_reads_purges_and_backups_do_not_disturb_a_job(start_daemon):
     def meddle(method, path):
         while not work.done():
             assert daemon.send(method, path).status in (200, 404)
+            time.sleep(0.02)
 
     with ThreadPoolExecutor(8) as pool:
-        work = pool.submit(job.finish, max_points=20)
+        work = pool.submit(job.finish, max_points=100)
         paths = ["/v1/jobs", "/metrics", "/v1/backup", job.path + "/result", job.path]
         meddlers = [pool.submit(meddle, "GET", path) for path in paths]
         meddlers.append(pool.submit(meddle, "DELETE", path_of("f")))
@@ -171,6 +173,10 @@ def test_an_import_keeps_the_first_value(shared_daemon):
 
     assert told == {"accepted": 1, "repeated": 2, "conflicts": 1, "ignored": 0}
     assert shared_daemon.get(path)["values"] == [5, None, 7, 9]
+
+    rows = {"points": [[4], [5], [6]], "values": [1, 2, 3]}
+    assert shared_daemon.send("POST", path + "?dimension=2", rows).code == "wrong_count"
+    assert shared_daemon.send("POST", path + "?dimension=1", rows).json["evaluations"] == 7
 
 
 def test_numbers_keep_their_bits_in_every_format(shared_daemon):

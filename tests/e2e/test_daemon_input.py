@@ -169,7 +169,7 @@ def test_a_wrong_body_is_refused_by_place(shared_daemon, body, words):
         ("GET", "/v1/jobs/%ff", 400, "UTF-8"),
         ("GET", "/v1/jobs/a%00b", 400, "UTF-8"),
         ("GET", "/v1/jobs/" + "j" * 500, 404, "no job"),
-        ("PUT", "/v1/jobs", 405, "GET, POST"),
+        ("PUT", "/v1/jobs", 405, "GET, HEAD, POST"),
         ("GET", "/v1/jobs?limt=1", 400, 'did you mean "limit"'),
         ("GET", "/v1/jobs?limit=1x", 400, "limit"),
         ("GET", "/v1/jobs?limit=1,", 400, "limit"),

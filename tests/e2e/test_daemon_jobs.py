@@ -127,6 +127,21 @@ def test_a_cancelled_job_hands_out_nothing_but_keeps_a_late_tell(shared_daemon):
     assert job.post("/cancel")["state"] == "done"
 
 
+def test_a_cancelled_jobs_result_is_stored_and_follows_late_tells(daemon):
+    job, twin = (daemon.create(strategy="refine", resolution=1 / 16) for _ in "ab")
+    twin.finish()
+    while job.get()["rounds"] < twin.get()["rounds"] - 1:
+        job.answer(job.ask())
+    last, before = job.ask(), job.result()["points"]
+
+    job.post("/cancel")
+    daemon.restart()
+    assert job.result()["points"] == before and daemon.metric("scarp_loaded_jobs") == 0
+
+    job.answer(last)
+    assert job.result()["points"] == twin.result()["points"] != before
+
+
 def test_resume_finds_the_same_search_and_only_that(shared_daemon):
     spec = {"lower": [-1, -1], "upper": [1, 1], "resolution": 0.03, "name": "again", "resume": True}
     job = shared_daemon.create(**spec, budget=50)

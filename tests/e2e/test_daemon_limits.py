@@ -70,6 +70,7 @@ def test_big_uploads_are_capped_together_and_starve_no_worker(daemon):
     assert peak_memory(daemon) < 330 * MIB
 
 
+@pytest.mark.plain_only
 def test_an_ask_for_too_much_gets_what_is_allowed(shared_daemon):
     job = shared_daemon.create(strategy="refine", explore=8, detector="classical")
     reply = job.send("/ask", {"max_points": 10**12}, {"Accept": "application/octet-stream"})

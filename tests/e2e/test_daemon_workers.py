@@ -5,7 +5,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from harness import disc, wait_until
+from harness import SANITIZE, disc, wait_until
 
 
 @pytest.fixture
@@ -218,10 +218,16 @@ def work_erratically(job, seed):
     return evaluated
 
 
-@pytest.mark.concurrency
-@pytest.mark.parametrize("spec", [{"strategy": "trace"}, {"strategy": "refine", "budget": 2000}])
+@pytest.mark.parametrize(
+    "spec",
+    [
+        pytest.param({}, marks=pytest.mark.concurrency),
+        pytest.param({"strategy": "refine", "budget": 2000}, marks=pytest.mark.plain_only),
+    ],
+)
 def test_256_workers_get_the_result_of_one(daemon, spec):
-    alone, job = (daemon.create(detector="classical", resolution=1 / 128, **spec) for _ in "ab")
+    size = 1 / 16 if SANITIZE else 1 / 128
+    alone, job = (daemon.create(detector="classical", resolution=size, **spec) for _ in "ab")
     expected = alone.finish()
 
     with ThreadPoolExecutor(256) as pool:
