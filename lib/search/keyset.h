@@ -13,7 +13,7 @@ typedef struct {
     int width;
     int64_t *keys;
     size_t count, capacity;
-    uint32_t *slots; /* open addressing: a key's number plus one, or zero */
+    uint32_t *slots; /* open addressing: a tag above a key's number plus one, or zero */
     size_t slot_count;
 } scarp_keyset;
 

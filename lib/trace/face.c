@@ -6,6 +6,9 @@
 
 enum { OPPOSITE = 0 };
 
+/* A branch is looked for where the size of the jump changes by this share across a face. */
+#define WEAKEST_BRANCH 0.03L
+
 bool scarp_face_start(scarp_face *face, const scarp_survey *survey, size_t entry, int64_t spacing,
                       int which) {
     const scarp_crossing *crossing = &survey->crossings.items[entry];
@@ -105,7 +108,8 @@ static bool may_branch(const scarp_face *face, const scarp_survey *survey, int e
     if (branch < explained || anomaly < branch / 2)
         return false;
     return branch > entry->size / 4 ||
-           (spacing <= 2 * survey->resolution && branch > entry->size / 32 && anomaly < 2 * branch);
+           (spacing <= 2 * survey->resolution && branch > WEAKEST_BRANCH * entry->size &&
+            anomaly < 2 * branch);
 }
 
 static bool worth_a_probe(const scarp_face *face, scarp_survey *survey, int edge) {
@@ -138,6 +142,8 @@ scarp_outcome scarp_face_next(scarp_face *face, scarp_survey *survey, scarp_prob
         /* The exit of a split jump may be that of its other half. */
         bool settled = face->exit != SCARP_ABSENT && !lead_of(survey, face->entry)->split &&
                        mismatch(face, survey) < 0.3L;
+        if (settled && survey->dimension > 2 && mismatch(face, survey) < WEAKEST_BRANCH)
+            return SCARP_NOT_FOUND; /* a branch has many other faces to be noticed on */
         if (!read_corners(face, survey, !settled))
             return settled ? SCARP_NOT_FOUND : SCARP_WAITING;
         rank_edges(face, survey);

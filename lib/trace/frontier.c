@@ -54,7 +54,7 @@ static bool claim_cell(scarp_frontier *frontier, const int64_t *site, int level)
 }
 
 static void add_entry(scarp_frontier *frontier, int level, size_t crossing, int moves) {
-    scarp_frontier_entry entry = {(uint32_t)crossing, moves};
+    scarp_frontier_entry entry = {.crossing = crossing, .moves = moves};
     if (moves)
         scarp_samples_check(frontier->survey->samples, SCARP_PUSH(frontier->levels[level], entry));
 }
@@ -162,15 +162,23 @@ static bool make_move(scarp_frontier *frontier, scarp_frontier_entry move, int l
     return scarp_face_start(&task->face, survey, move.crossing, spacing, (int)move.moves);
 }
 
+/* Scouts are sent from crossings in turn, which spreads them. A crossing's faces share their
+ * corners, so they are taken together. */
 static bool next_on_level(scarp_frontier *frontier, int level, scarp_task *task) {
-    while (frontier->levels[level].count) {
-        scarp_frontier_entry *entries = frontier->levels[level].items;
-        size_t chosen = scarp_random_below(&frontier->random, frontier->levels[level].count);
-        entries[chosen].moves--;
-        scarp_frontier_entry move = entries[chosen];
-        if (move.moves == 0)
-            entries[chosen] = entries[--frontier->levels[level].count];
-        if (make_move(frontier, move, level, task))
+    size_t *count = &frontier->levels[level].count;
+    while (*count) {
+        scarp_frontier_entry *entries = frontier->levels[level].items, *last = &entries[*count - 1];
+        if (sends_scouts(frontier, level) || !last->begun) {
+            scarp_frontier_entry *chosen = &entries[scarp_random_below(&frontier->random, *count)];
+            scarp_frontier_entry swapped = *chosen;
+            *chosen = *last;
+            *last = swapped;
+        }
+
+        last->begun = true;
+        last->moves--;
+        *count -= last->moves == 0;
+        if (make_move(frontier, *last, level, task))
             return true;
     }
     return false;

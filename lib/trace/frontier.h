@@ -15,7 +15,8 @@
 
 typedef struct {
     uint32_t crossing;
-    uint32_t moves; /* faces or scouts left */
+    uint16_t moves; /* faces or scouts left */
+    bool begun;
 } scarp_frontier_entry;
 
 typedef struct {

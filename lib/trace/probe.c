@@ -28,7 +28,7 @@ bool scarp_probe_read(scarp_probe *probe, scarp_survey *survey, int64_t at, scar
         return ready;
 
     /* The first sidestep is tried alone, since it usually settles the matter. */
-    int64_t step = (at == SCARP_SIDE ? -1 : 1) * survey->finest / SCARP_SIDESTEPS;
+    int64_t step = (at == SCARP_SIDE ? -1 : 1) * scarp_survey_sidestep(survey);
     for (int i = 1; i < SCARP_SIDESTEPS && (ready || i > 2); i++) {
         scarp_knot beside = {.at = at + i * step};
         if (probe->at_border)
@@ -195,8 +195,10 @@ static scarp_outcome judge_border(const scarp_probe *probe, scarp_survey *survey
     return isnan(value) ? SCARP_FOUND : SCARP_NOT_FOUND;
 }
 
-static bool is_wanted(const scarp_survey *survey, const scarp_crossing *crossing) {
-    scarp_wide size = scarp_crossing_size(crossing);
+static bool is_wanted(const scarp_survey *survey, const scarp_line *line,
+                      const scarp_crossing *crossing) {
+    scarp_knot ends[2];
+    scarp_wide size = scarp_survey_bracket(survey, line, crossing, ends);
     if (survey->min_jump > 0)
         return size >= survey->min_jump * (1 - 1e-9);
     double magnitude = fmax(fabs(crossing->low.value), fabs(crossing->high.value));
@@ -219,7 +221,7 @@ static scarp_outcome judge(scarp_probe *probe, scarp_survey *survey, scarp_knot 
     if (outcome != SCARP_FOUND)
         return outcome;
 
-    if (crossing.lead.border || is_wanted(survey, &crossing))
+    if (crossing.lead.border || is_wanted(survey, &probe->bracket.line, &crossing))
         probe->crossing = scarp_survey_add(survey, &probe->bracket.line, crossing);
     return probe->crossing == SCARP_ABSENT ? SCARP_NOT_FOUND : SCARP_FOUND;
 }

@@ -15,10 +15,6 @@ typedef enum {
     SCARP_UNDECIDED /* within a probe alone: halve again */
 } scarp_outcome;
 
-/* A failure is isolated unless the function also fails at each of the places that divide the finest
- * bracket beside it into this many parts. */
-enum { SCARP_SIDESTEPS = 8 };
-
 enum { SCARP_PROBE_MEMORY = 12 };
 
 /* What one halving showed. */

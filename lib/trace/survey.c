@@ -7,6 +7,8 @@
 /* A flank may be measured over up to this many times the shortest span. */
 enum { FLANK_REACH = 32 };
 
+#define END_OF_LINE UINT32_MAX
+
 void scarp_survey_clear(scarp_survey *survey) {
     free(survey->crossings.items);
     free(survey->first_on_line.items);
@@ -31,12 +33,13 @@ size_t scarp_survey_add(scarp_survey *survey, const scarp_line *line, scarp_cros
 
     /* There is always a spare head, for a line that turns out to be new. */
     bool allocated = survey->first_on_line.count > survey->lines.count ||
-                     SCARP_PUSH(survey->first_on_line, SCARP_ABSENT);
-    crossing.line = allocated ? scarp_keyset_add(&survey->lines, key) : SCARP_ABSENT;
-    if (!scarp_samples_check(survey->samples, crossing.line != SCARP_ABSENT))
+                     SCARP_PUSH(survey->first_on_line, END_OF_LINE);
+    size_t number = allocated ? scarp_keyset_add(&survey->lines, key) : SCARP_ABSENT;
+    if (!scarp_samples_check(survey->samples, number != SCARP_ABSENT))
         return SCARP_ABSENT;
 
-    size_t *first = &survey->first_on_line.items[crossing.line];
+    uint32_t *first = &survey->first_on_line.items[number];
+    crossing.line = number;
     crossing.next_on_line = *first;
     if (!scarp_samples_check(survey->samples, SCARP_PUSH(survey->crossings, crossing)))
         return SCARP_ABSENT;
@@ -51,15 +54,28 @@ size_t scarp_survey_find(const scarp_survey *survey, const scarp_segment *segmen
     if (line == SCARP_ABSENT)
         return SCARP_ABSENT;
 
-    size_t number = survey->first_on_line.items[line];
-    while (number != SCARP_ABSENT) {
-        const scarp_crossing *crossing = &survey->crossings.items[number];
-        int64_t middle = scarp_crossing_middle(crossing);
+    for (uint32_t number = survey->first_on_line.items[line]; number != END_OF_LINE;
+         number = survey->crossings.items[number].next_on_line) {
+        int64_t middle = scarp_crossing_middle(&survey->crossings.items[number]);
         if (middle > segment->low && middle < segment->high)
-            break;
-        number = crossing->next_on_line;
+            return number;
     }
-    return number;
+    return SCARP_ABSENT;
+}
+
+scarp_wide scarp_survey_bracket(const scarp_survey *survey, const scarp_line *line,
+                                const scarp_crossing *crossing, scarp_knot ends[2]) {
+    ends[0] = crossing->low;
+    ends[1] = crossing->high;
+    if (!crossing->lead.split)
+        return crossing->lead.border ? NAN : crossing->lead.size;
+
+    int64_t middle = ends[crossing->split_at_high].at;
+    for (int end = 0; end < 2; end++) {
+        ends[end].at = middle + (end ? 1 : -1) * scarp_survey_sidestep(survey);
+        scarp_line_peek(survey->samples, line, ends[end].at, &ends[end].value);
+    }
+    return fabsl((scarp_wide)ends[1].value - ends[0].value);
 }
 
 scarp_flank scarp_survey_flank(const scarp_survey *survey, const scarp_line *line, int64_t end,

@@ -10,26 +10,30 @@
 
 /* What a crossing says about the interface around it. It spares its neighbours most tests. */
 typedef struct {
-    bool border;        /* of a region without values; the other fields are then zero */
-    scarp_wide size;    /* of the jump; zero if nothing is known */
-    scarp_wide checked; /* the size at the last crossing on the way here that was fully tested */
-    scarp_wide bend;    /* how much the two sides' slopes part over one resolution */
-    scarp_wide noise;   /* an upper estimate */
-    bool split; /* the function takes a value in between on the interface itself, as sign(x) does */
-    unsigned axes; /* a bit for each along which the bend has been measured */
+    double size;    /* of the jump; zero if nothing is known, and on a border */
+    double checked; /* the size at the last crossing on the way here that was fully tested */
+    double bend;    /* how much the two sides' slopes part over one resolution */
+    double noise;   /* an upper estimate */
+    unsigned axes;  /* a bit for each along which the bend has been measured */
+    bool border;    /* of a region without values */
+    /* The function takes a value in between on the interface itself, as sign(x) does. Such a jump
+     * is followed as two halves and reported as one. */
+    bool split;
 } scarp_lead;
 
 typedef struct {
-    scarp_lead lead;
     scarp_wide slope; /* of the smooth part, along the line */
+    scarp_lead lead;
     scarp_knot low, high;
-    /* Of a split jump, which is followed as two: the tight bracket round both halves. */
-    scarp_knot whole[2];
-    size_t line;
-    size_t next_on_line;
-    bool unled; /* no other crossing led to it */
-    bool thin;  /* the function jumps back within one lattice spacing */
+    uint32_t line, next_on_line;
+    bool split_at_high; /* which end of a split jump's half is on the interface */
+    bool unled;         /* no other crossing led to it */
+    bool thin;          /* the function jumps back within one lattice spacing */
 } scarp_crossing;
+
+/* A failure is isolated unless the function also fails at each of the places that divide the finest
+ * bracket beside it into this many parts. */
+enum { SCARP_SIDESTEPS = 8 };
 
 typedef struct {
     scarp_samples *samples;
@@ -41,7 +45,7 @@ typedef struct {
 
     SCARP_ARRAY(scarp_crossing) crossings;
     scarp_keyset lines; /* those with a crossing: the site, then the axis */
-    SCARP_ARRAY(size_t) first_on_line;
+    SCARP_ARRAY(uint32_t) first_on_line;
 } scarp_survey;
 
 void scarp_survey_clear(scarp_survey *survey);
@@ -56,10 +60,15 @@ static inline int64_t scarp_crossing_middle(const scarp_crossing *crossing) {
     return (crossing->low.at + crossing->high.at) / 2;
 }
 
-static inline scarp_wide scarp_crossing_size(const scarp_crossing *crossing) {
-    scarp_wide whole = (scarp_wide)crossing->whole[1].value - crossing->whole[0].value;
-    return crossing->lead.split ? fabsl(whole) : crossing->lead.size;
+/* The smallest step that `trace` takes. */
+static inline int64_t scarp_survey_sidestep(const scarp_survey *survey) {
+    return survey->finest / SCARP_SIDESTEPS;
 }
+
+/* The bracket to report, which for a split jump is the tight one round both halves. Returns the
+ * size of the jump in it. */
+scarp_wide scarp_survey_bracket(const scarp_survey *survey, const scarp_line *line,
+                                const scarp_crossing *crossing, scarp_knot ends[2]);
 
 /* The function's slope just outside one end of a segment. */
 typedef struct {

@@ -11,11 +11,13 @@
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* A round takes on new tasks until it holds this many points, or this share of all so far. Tasks
  * under way when the budget ends are wasted, so not too many may be. */
 enum { SMALLEST_QUOTA = 64, QUOTA_SHARE = 10 };
+
+/* A task takes far more memory than a sample, so in a large search fewer are under way. */
+enum { PLENTY_OF_TASKS = 1 << 13, SAMPLES_PER_TASK = 128 };
 
 /* After this many rounds, a stage no longer waits for the last few of its tasks. */
 enum { STAGE_PATIENCE = 12, STRAGGLER_SHARE = 4 };
@@ -141,7 +143,9 @@ static bool next_task(trace *self, scarp_task *task) {
 /* Starts tasks until there are `limit` samples. True if it ran out of tasks first. */
 static bool start_tasks(trace *self, size_t limit) {
     scarp_samples *samples = &self->problem->samples;
-    while (samples->sites.count < limit && !samples->out_of_memory) {
+    size_t most_tasks = PLENTY_OF_TASKS + samples->sites.count / SAMPLES_PER_TASK;
+    while (samples->sites.count < limit && self->tasks.count < most_tasks &&
+           !samples->out_of_memory) {
         scarp_task task;
         if (!next_task(self, &task))
             return true;
@@ -189,18 +193,17 @@ static void trace_progress(const void *state, scarp_progress *progress) {
     progress->spacing = ldexp(1, -self->level - 1);
 }
 
-static void report(const trace *self, const scarp_crossing *crossing, scarp_result *result) {
+static void report(const trace *self, size_t row, scarp_result *result) {
+    const scarp_crossing *crossing = &self->survey.crossings.items[row];
     const scarp_lattice *lattice = &self->problem->lattice;
     scarp_line place = scarp_survey_line(&self->survey, crossing);
-    size_t n = lattice->dimension, row = result->count++;
-    scarp_knot ends[] = {crossing->low, crossing->high};
-    if (crossing->lead.split)
-        memcpy(ends, crossing->whole, sizeof ends);
+    size_t n = lattice->dimension;
+    scarp_knot ends[2];
+    scarp_wide size = scarp_survey_bracket(&self->survey, &place, crossing, ends);
 
     place.site[place.axis] = (ends[0].at + ends[1].at) / 2;
     scarp_lattice_to_domain(lattice, place.site, result->points + row * n);
-    result->jumps[row] =
-        crossing->lead.border ? NAN : (double)fminl(scarp_crossing_size(crossing), DBL_MAX);
+    result->jumps[row] = size > DBL_MAX ? DBL_MAX : (double)size;
     for (size_t end = 0; end < 2; end++) {
         place.site[place.axis] = ends[end].at;
         scarp_lattice_to_domain(lattice, place.site, result->brackets + (2 * row + end) * n);
@@ -210,14 +213,10 @@ static void report(const trace *self, const scarp_crossing *crossing, scarp_resu
 
 static scarp_result *trace_result(const void *state) {
     const trace *self = state;
-    size_t count = self->survey.crossings.count;
-    scarp_result *result = scarp_result_alloc(self->survey.dimension, count, true);
-    if (!result)
-        return NULL;
-
-    result->count = 0;
-    for (size_t number = 0; number < count; number++)
-        report(self, &self->survey.crossings.items[number], result);
+    scarp_result *result =
+        scarp_result_alloc(self->survey.dimension, self->survey.crossings.count, true);
+    for (size_t row = 0; result && row < result->count; row++)
+        report(self, row, result);
     return result;
 }
 

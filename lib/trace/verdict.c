@@ -8,6 +8,7 @@
  *   - A jump that noise keeps from passing those passes by holding its size for much longer. */
 #include "trace/probe.h"
 
+#include <float.h>
 #include <math.h>
 
 typedef struct {
@@ -26,6 +27,10 @@ enum { DEPTH_ON_ITS_OWN = 16, DEPTH_AT_THE_EDGE = 1024 };
 
 /* One measurement of the bend can be small by chance, so earlier ones fade only by this factor. */
 #define BEND_MEMORY 0.8L
+
+static double narrow(scarp_wide size) {
+    return (double)fminl(fabsl(size), DBL_MAX);
+}
 
 static bool within(scarp_wide size, scarp_wide reference, scarp_wide factor) {
     return size <= reference * factor && reference <= size * factor;
@@ -125,25 +130,26 @@ static scarp_wide largest_miss(const scarp_probe *probe, int halvings) {
 
 /* Where one end lies on the jump itself, its flank holds the rest of the jump. Two values right
  * beside that end must then show both halves, and nothing else. */
-static scarp_outcome judge_split(scarp_probe *probe, scarp_survey *survey,
+static scarp_outcome judge_split(const scarp_probe *probe, scarp_survey *survey,
                                  const scarp_wide rises[2], scarp_crossing *crossing) {
     scarp_wide rise = (scarp_wide)crossing->high.value - crossing->low.value;
     int side = fabsl(rises[1]) > fabsl(rises[0]);
     scarp_wide smooth = rises[!side], half = rise - smooth, rest = rises[side] - smooth;
-    int64_t end = side ? probe->bracket.high : probe->bracket.low,
-            step = survey->finest / SCARP_SIDESTEPS;
-    if (!(rest / half > 0.2L) || end == 0 || end == SCARP_SIDE)
+    int64_t end = side ? crossing->high.at : crossing->low.at, step = scarp_survey_sidestep(survey);
+    if (!(rest / half > 0.2L) || end < step || end > SCARP_SIDE - step)
         return SCARP_UNDECIDED;
 
-    bool ready = scarp_probe_read(probe, survey, end - step, &crossing->whole[0]);
-    ready &= scarp_probe_read(probe, survey, end + step, &crossing->whole[1]);
+    double before, after;
+    bool ready = scarp_line_ask(survey->samples, &probe->bracket.line, end - step, &before);
+    ready &= scarp_line_ask(survey->samples, &probe->bracket.line, end + step, &after);
     if (!ready)
         return SCARP_WAITING;
 
-    scarp_wide whole = (scarp_wide)crossing->whole[1].value - crossing->whole[0].value;
+    scarp_wide whole = (scarp_wide)after - before;
     if (!(fabsl(whole - half - rest) < on_its_own.misfit * fabsl(half)))
         return SCARP_UNDECIDED;
-    crossing->lead = (scarp_lead){.size = fabsl(half), .split = true};
+    crossing->lead = (scarp_lead){.size = narrow(half), .split = true};
+    crossing->split_at_high = side;
     return SCARP_FOUND;
 }
 
@@ -152,7 +158,7 @@ scarp_outcome scarp_probe_verdict(scarp_probe *probe, scarp_survey *survey,
     crossing->slope = probe->slope;
     if (lead_vouches(probe, survey)) {
         crossing->lead = probe->lead;
-        crossing->lead.size = fabsl(probe->history[0].jump);
+        crossing->lead.size = narrow(probe->history[0].jump);
         return SCARP_FOUND;
     }
 
@@ -170,8 +176,8 @@ scarp_outcome scarp_probe_verdict(scarp_probe *probe, scarp_survey *survey,
 
     scarp_wide noise = fmaxl(largest_miss(probe, test->halvings), misfit / 2);
     crossing->lead = (scarp_lead){
-        .size = size,
-        .checked = size,
+        .size = narrow(size),
+        .checked = narrow(size),
         .bend = fmaxl(measure_bend(probe, survey, misfit), BEND_MEMORY * probe->lead.bend),
         .axes = probe->lead.axes | 1U << probe->bracket.line.axis,
         .noise = test == &beside_a_jump ? probe->lead.noise : noise};
