@@ -157,14 +157,28 @@ static bool keep_up(worker *self, const pool_state *state, failure *error) {
     return true;
 }
 
+static bool wants_points(const worker *self, const pool_state *state) {
+    return state->hungry > 0 && !state->error &&
+           (self->batches.count == 0 || now() >= self->ask_after);
+}
+
 static bool has_ended(const worker *self) {
     return !job_is(self->job, "running") &&
            (self->batches.count == 0 || !job_is(self->job, "budget_spent"));
 }
 
+/* Quick values are told while the next are computed, so that no slot waits for the daemon's disk.
+ * Slow ones are made safe first. */
+static bool asks_before_telling(const worker *self, const pool_state *state) {
+    return state->finished > 0 && state->seconds_per_point < LONGEST_UNTOLD &&
+           wants_points(self, state);
+}
+
 static bool work(worker *self, failure *error) {
     for (double wait = 0; !interruption();) {
         pool_state state = pool_wait(self->slots, wait);
+        if (asks_before_telling(self, &state) && !ask(self, &state, error))
+            return false;
         if (!keep_up(self, &state, error))
             return false;
 
@@ -174,14 +188,12 @@ static bool work(worker *self, failure *error) {
         if (has_ended(self))
             return true;
 
-        bool is_idle = self->batches.count == 0;
-        if (is_idle)
+        if (self->batches.count == 0)
             journal_clear(self->log);
 
         /* Slots may have come free while we were telling. */
         state = pool_wait(self->slots, 0);
-        bool asks = state.hungry > 0 && !state.error && (is_idle || now() >= self->ask_after);
-        if (asks && !ask(self, &state, error))
+        if (wants_points(self, &state) && !ask(self, &state, error))
             return false;
 
         bool has_more = (state.hungry > 0 && state.finished > 0) || self->batches.count == 0;

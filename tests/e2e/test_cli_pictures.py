@@ -141,7 +141,7 @@ def test_results_without_sizes_and_without_points(scarp):
 
 @pytest.mark.plain_only
 def test_a_huge_result_makes_a_small_picture(scarp):
-    spec = ["--domain", "0:1,0:1,0:1", "--resolution", "1/192", "--budget", 50000]
+    spec = ["--domain", "0:1,0:1,0:1", "--resolution", "1/192", "--explore", 1]
     text, svg = plot(scarp, "--expr", "x1 + 0.93 * x2 + 0.81 * x3 > 1.3", *spec)
     dots = len(list(svg.iter(SVG + "circle")))
     assert 5000 < dots <= 40000 < 3 * len(rows_of(text))
