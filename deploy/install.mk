@@ -22,6 +22,7 @@ install: all
 	install -D -m 644 -t $(TO_PREFIX)/include lib/include/scarp.h
 	install -D -m 644 -t $(TO_PREFIX)/include/scarp $(PUBLIC_HEADERS)
 	install -D -m 644 -t $(TO_PREFIX)/share/scarp $(SHARED_FILES)
+	chmod 755 $(TO_PREFIX)/share/scarp/*.sbatch
 	install -D -m 644 -t $(TO_PREFIX)/share/scarp/models $(SHIPPED_MODELS)
 	install -D -m 644 -t $(TO_PREFIX)/share/man/man1 $(wildcard docs/man/*.1)
 	install -D -m 644 -t $(TO_LIBDIR) $(BUILD)/libscarp.a

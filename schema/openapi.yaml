@@ -259,7 +259,8 @@ paths:
           application/json:
             schema: {$ref: "#/components/schemas/Tell"}
             example: {batch: b73j2g5rxtf3y, values: [0.3, null]}
-          application/octet-stream: {}
+          application/octet-stream:
+            schema: {type: string, format: binary}
       responses:
         "200":
           description: The job, and what became of the values.
@@ -462,7 +463,9 @@ paths:
       operationId: purgeFunction
       tags: [functions]
       summary: Purge a function's values
-      description: Jobs keep the values that they have used.
+      description: |
+        Jobs keep the values that they have used. While unfinished jobs name the function, it stays
+        listed, with its dimension and no values.
       responses:
         "200": {$ref: "#/components/responses/Deleted"}
         "400": {$ref: "#/components/responses/Invalid"}
@@ -505,7 +508,8 @@ paths:
           application/json:
             schema: {$ref: "#/components/schemas/Import"}
             example: {points: [[0, 0], [0.5, 0]], values: [1.5, null]}
-          application/octet-stream: {}
+          application/octet-stream:
+            schema: {type: string, format: binary}
       responses:
         "200":
           description: The function, and what became of the values.
@@ -571,7 +575,8 @@ paths:
         required: true
         description: A model file in the safetensors format, whose grid has at most 20,000 nodes.
         content:
-          application/octet-stream: {}
+          application/octet-stream:
+            schema: {type: string, format: binary}
       responses:
         "201":
           description: The new detector.
@@ -631,7 +636,8 @@ paths:
         content:
           application/json:
             schema: {$ref: "#/components/schemas/Detect"}
-          application/octet-stream: {}
+          application/octet-stream:
+            schema: {type: string, format: binary}
       responses:
         "200":
           description: |
@@ -1084,6 +1090,12 @@ components:
         values:
           $ref: "#/components/schemas/ValueVector"
           description: One for each point.
+        dimension:
+          description: The coordinates in a row, to check `points` against.
+          anyOf:
+            - {$ref: "#/components/schemas/Dimension"}
+            - {type: array, maxItems: 1, items: {$ref: "#/components/schemas/Dimension"}}
+            - {$ref: "#/components/schemas/Unset"}
         total:
           description: It is ignored, so that an export can be posted back as it is.
           anyOf:

@@ -19,7 +19,6 @@ install -D -m 755 -t "$tree/DEBIAN" deploy/deb/postinst deploy/deb/prerm deploy/
 echo /etc/default/scarpd > "$tree/DEBIAN/conffiles"
 echo 'activate-noawait ldconfig' > "$tree/DEBIAN/triggers"
 echo "libscarp 0 scarp (>= $version)" > "$tree/DEBIAN/shlibs"
-(cd "$tree" && find lib usr -type f -exec md5sum {} + > DEBIAN/md5sums)
 
 # dpkg's tools read the libraries' packages off the programs, and fill in the control file.
 sed "1a Maintainer: $maintainer" deploy/deb/control > "$folder/deb/debian/control"
@@ -31,6 +30,7 @@ scarp ($version) unstable; urgency=medium
  -- $maintainer  $(date -R -d "@${SOURCE_DATE_EPOCH:-$(date +%s)}")
 END
 gzip -9n < "$folder/deb/debian/changelog" > "$tree/usr/share/doc/scarp/changelog.gz"
+(cd "$tree" && find lib usr -type f -exec md5sum {} + > DEBIAN/md5sums)
 
 cd "$folder/deb"
 dpkg-shlibdeps debian/scarp/usr/bin/* debian/scarp/usr/lib/*/libscarp.so."$version"

@@ -79,6 +79,9 @@ def test_an_array_finishes_a_job_as_one_worker_would(slurm, daemon, submit, tmp_
     assert {task for task, _, _ in runs(tmp_path)} == {"1", "2", "3"}
     assert len(runs(tmp_path)) == job.get()["evaluations"]
 
+    latecomer = submit(job, "--array=1", seconds_each=600)
+    assert slurm.ends(latecomer) == ["COMPLETED"]
+
 
 def check_gave_back(job):
     assert job.get()["leased"] == 0
@@ -102,7 +105,8 @@ def test_a_task_gives_its_points_back_before_its_time_limit(slurm, daemon, submi
     job = daemon.create()
     array = submit(job, "--array=1", "--time=1", seconds_each=600, options=["--on-failure", "null"])
 
-    assert slurm.ends(array) != ["TIMEOUT"]
+    assert slurm.ends(array) == ["FAILED"]
+    assert "ExitCode=143:0" in slurm.run("scontrol", "show", "job", array)
     assert len(runs(tmp_path)) == 1
     check_gave_back(job)
 
