@@ -59,8 +59,7 @@ void summarize(const remote_job *job) {
     print_counts(&counts, job->fields);
 
     if (job_is(job, "budget_spent"))
-        note("job %s has spent its budget: %s. A larger --budget goes on from there", id,
-             counts.data);
+        note("job %s has spent its --budget: %s", id, counts.data);
     else
         note("job %s is %s: %s", id, text_in(job->fields, "state"), counts.data);
 
