@@ -1,5 +1,5 @@
-// Turns rows of points into pixels. It costs one pass over the points and one over the pixels, so
-// a million points take milliseconds, where a canvas call for each would take seconds.
+// Turns rows of points into pixels. It costs one pass over the points and one over the pixels, in
+// place of a canvas call for each point.
 
 // The share of the picture that dots may cover before they are made smaller.
 const CROWDING = 0.15;
@@ -21,16 +21,18 @@ export class Bins {
   // `across`, `up` and each slice are {column, from, to}. With no `up`, all go in the top row.
   fill({ doubles, count, width: stride }, across, up, slices) {
     const { owners, width, height } = this;
-    const [xColumn, xFrom, xScale] = mapping(across.column, across.from, across.to, width);
-    const [yColumn, yFrom, yScale] = up ? mapping(up.column, up.to, up.from, height) : [0, 0, 0];
+    const [xColumn, yColumn] = [across.column, up?.column ?? 0];
+    const [xFrom, xScale] = mapping(across.from, across.to, width);
+    const [yFrom, yScale] = up ? mapping(up.to, up.from, height) : [0, 0];
     let inView = 0;
     let occupied = 0;
 
     for (let row = 0, at = 0; row < count; row++, at += stride) {
+      if (!inSlices(doubles, at, slices)) continue;
+
       const x = (doubles[at + xColumn] * 0.5 - xFrom) * xScale;
       const y = (doubles[at + yColumn] * 0.5 - yFrom) * yScale;
       if (!(x >= 0 && x < width && y >= 0 && y < height)) continue;
-      if (slices.length > 0 && !inSlices(doubles, at, slices)) continue;
 
       const bin = (y | 0) * width + (x | 0);
       if (owners[bin] === 0) occupied++;
@@ -57,8 +59,8 @@ export class Bins {
 }
 
 // Coordinates are halved, since the difference of two doubles can overflow.
-function mapping(column, from, to, pixels) {
-  return [column, from / 2, pixels / (to / 2 - from / 2)];
+function mapping(from, to, pixels) {
+  return [from / 2, pixels / (to / 2 - from / 2)];
 }
 
 function inSlices(doubles, at, slices) {
