@@ -30,6 +30,14 @@ static int default_explore(const scarp_problem *problem) {
     return levels;
 }
 
+/* Even its shortest graph edge leaves `trace` room to confirm a jump. */
+static int64_t smallest_box(const scarp_problem *problem) {
+    int64_t grains = problem->spec.strategy == SCARP_TRACE ? SCARP_TRACE_HEADROOM : 1;
+    return scarp_clamp(problem->lattice.grain * grains, 1,
+                       SCARP_SIDE / problem->stencil->intervals) *
+           problem->stencil->intervals;
+}
+
 static int most_explore(const scarp_problem *problem) {
     if (scatters(&problem->spec))
         return MAX_SCATTERED_EXPLORE;
@@ -37,7 +45,7 @@ static int most_explore(const scarp_problem *problem) {
     const scarp_stencil *stencil = problem->stencil;
     int levels = 1;
     while (ldexp(stencil->node_count, levels * problem->spec.dimension) <= MAX_STARTING_NODES &&
-           (SCARP_SIDE >> levels) / stencil->intervals >= problem->lattice.grain)
+           SCARP_SIDE >> levels >= smallest_box(problem))
         levels++;
     return levels;
 }
@@ -83,7 +91,7 @@ static scarp_status snap_box(const scarp_problem *problem, size_t index, int64_t
     int n = lattice->dimension, intervals = problem->stencil->intervals;
     const double *center = problem->spec.boxes + index * 2 * n, *edges = center + n;
 
-    int64_t edge = lattice->grain * intervals;
+    int64_t edge = smallest_box(problem);
     for (int axis = 0; axis < n; axis++) {
         double lower = lattice->lower[axis], upper = lattice->upper[axis];
         if (!(center[axis] >= lower && center[axis] <= upper))

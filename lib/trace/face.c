@@ -93,7 +93,8 @@ static void rank_edges(scarp_face *face, const scarp_survey *survey) {
 static bool may_branch(const scarp_face *face, const scarp_survey *survey, int edge) {
     const scarp_lead *entry = lead_of(survey, face->entry);
     int64_t spacing = face->edges[edge].high - face->edges[edge].low;
-    scarp_wide explained = 2 * entry->bend * spacing / survey->resolution + 4 * entry->noise;
+    scarp_wide explained =
+        2 * scarp_survey_steps(survey, spacing) * entry->bend + 4.0L * entry->noise;
 
     /* A flank may hold a jump that has not been found yet, so a flat edge counts as smooth too. */
     scarp_wide anomaly;

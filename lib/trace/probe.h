@@ -55,9 +55,11 @@ bool scarp_probe_leftover(const scarp_probe *probe, const scarp_survey *survey,
 /* Asks for the value at a place on the probe's line, and steps over a failure that is isolated. */
 bool scarp_probe_read(scarp_probe *probe, scarp_survey *survey, int64_t at, scarp_knot *knot);
 
-/* Whether the bracket, whose ends have values, has been shown to hold a jump (verdict.c). On
- * SCARP_FOUND it fills in the crossing's lead. */
-scarp_outcome scarp_probe_verdict(scarp_probe *probe, scarp_survey *survey,
-                                  scarp_crossing *crossing);
+/* The two steps of a run (halving.c and verdict.c). The knots are the bracket's ends, with its
+ * middle between them for the first. The second adds what it finds to the survey. */
+scarp_outcome scarp_probe_halve(scarp_probe *probe, scarp_survey *survey,
+                                const scarp_knot knots[3]);
+scarp_outcome scarp_probe_judge(scarp_probe *probe, scarp_survey *survey, scarp_knot low,
+                                scarp_knot high);
 
 #endif

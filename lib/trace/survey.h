@@ -60,6 +60,11 @@ static inline int64_t scarp_crossing_middle(const scarp_crossing *crossing) {
     return (crossing->low.at + crossing->high.at) / 2;
 }
 
+/* A length in steps of the resolution. */
+static inline scarp_wide scarp_survey_steps(const scarp_survey *survey, int64_t length) {
+    return (scarp_wide)length / survey->resolution;
+}
+
 /* The smallest step that `trace` takes. */
 static inline int64_t scarp_survey_sidestep(const scarp_survey *survey) {
     return survey->finest / SCARP_SIDESTEPS;

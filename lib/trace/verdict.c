@@ -51,7 +51,8 @@ static bool has_held(const scarp_probe *probe, const standard *test) {
 static bool lead_vouches(const scarp_probe *probe, const scarp_survey *survey) {
     const scarp_lead *lead = &probe->lead;
     scarp_wide size = fabsl(probe->history[0].jump);
-    scarp_wide bend = lead->bend * (probe->bracket.high - probe->bracket.low) / survey->resolution;
+    scarp_wide bend =
+        lead->bend * scarp_survey_steps(survey, probe->bracket.high - probe->bracket.low);
     bool first_look =
         probe->halvings == 1 || probe->bracket.high - probe->bracket.low == survey->tolerance;
     return first_look && !lead->split && probe->history[0].unrivalled &&
@@ -153,8 +154,8 @@ static scarp_outcome judge_split(const scarp_probe *probe, scarp_survey *survey,
     return SCARP_FOUND;
 }
 
-scarp_outcome scarp_probe_verdict(scarp_probe *probe, scarp_survey *survey,
-                                  scarp_crossing *crossing) {
+static scarp_outcome judge_jump(scarp_probe *probe, scarp_survey *survey,
+                                scarp_crossing *crossing) {
     crossing->slope = probe->slope;
     if (lead_vouches(probe, survey)) {
         crossing->lead = probe->lead;
@@ -182,4 +183,53 @@ scarp_outcome scarp_probe_verdict(scarp_probe *probe, scarp_survey *survey,
         .axes = probe->lead.axes | 1U << probe->bracket.line.axis,
         .noise = test == &beside_a_jump ? probe->lead.noise : noise};
     return SCARP_FOUND;
+}
+
+/* Following a border takes no sidesteps, so a second failure must rule out chance. */
+static scarp_outcome judge_border(const scarp_probe *probe, scarp_survey *survey,
+                                  bool high_failed) {
+    const scarp_segment *bracket = &probe->bracket;
+    int64_t end = high_failed ? bracket->high : bracket->low, outwards = high_failed ? 1 : -1;
+    if (!probe->lead.border || !scarp_lattice_inside(end + outwards))
+        return SCARP_FOUND;
+
+    double value;
+    for (int64_t reach = bracket->high - bracket->low; reach <= 4 * survey->resolution; reach *= 2)
+        if (scarp_line_peek(survey->samples, &bracket->line, end + outwards * reach, &value) &&
+            isnan(value))
+            return SCARP_FOUND;
+    if (!scarp_line_ask(survey->samples, &bracket->line, end + outwards * survey->finest, &value))
+        return SCARP_WAITING;
+    return isnan(value) ? SCARP_FOUND : SCARP_NOT_FOUND;
+}
+
+static bool is_wanted(const scarp_survey *survey, const scarp_line *line,
+                      const scarp_crossing *crossing) {
+    scarp_knot ends[2];
+    scarp_wide size = scarp_survey_bracket(survey, line, crossing, ends);
+    if (survey->min_jump > 0)
+        return size >= survey->min_jump * (1 - 1e-9);
+    double magnitude = fmax(fabs(crossing->low.value), fabs(crossing->high.value));
+    return size > scarp_rounding_step(&survey->rounding, magnitude);
+}
+
+scarp_outcome scarp_probe_judge(scarp_probe *probe, scarp_survey *survey, scarp_knot low,
+                                scarp_knot high) {
+    if (high.at - low.at > survey->tolerance ||
+        probe->bracket.high - probe->bracket.low > survey->tolerance)
+        return SCARP_UNDECIDED;
+
+    scarp_crossing crossing = {.lead.border = true,
+                               .low = low,
+                               .high = high,
+                               .unled = !probe->lead.border && probe->lead.size == 0};
+    scarp_outcome outcome = isnan(low.value) || isnan(high.value)
+                                ? judge_border(probe, survey, isnan(high.value))
+                                : judge_jump(probe, survey, &crossing);
+    if (outcome != SCARP_FOUND)
+        return outcome;
+
+    if (crossing.lead.border || is_wanted(survey, &probe->bracket.line, &crossing))
+        probe->crossing = scarp_survey_add(survey, &probe->bracket.line, crossing);
+    return probe->crossing == SCARP_ABSENT ? SCARP_NOT_FOUND : SCARP_FOUND;
 }

@@ -1,0 +1,64 @@
+"""Right answers through the daemon, on seeded random functions."""
+
+import families
+import pytest
+from cases import CASES
+from harness import PUBLISHED, needs_published
+from quality import PUBLISHED as PUBLISHED_COUNTS
+from quality import solve
+
+pytestmark = pytest.mark.plain_only
+
+# The others have stretches where the jump or the feature is too small to be sure of.
+FULLY_VISIBLE = ["step", "fading", "faint", "noisy", "junctions", "layer", "stairs"]
+FULLY_VISIBLE += ["failing", "flaky", "fold", "shock", "meander"]
+
+
+@pytest.mark.parametrize("family", FULLY_VISIBLE)
+def test_trace_finds_the_interface(shared_daemon, family):
+    for seed in range(100, 102):
+        found = solve(shared_daemon, families.draw(family, 2, 1 / 128, seed))
+        assert found["precision"] == 1
+        assert found["recall"] >= 0.98
+        assert found["evaluations"] < 2500
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3, 5])
+@pytest.mark.parametrize("family", families.CONTINUOUS)
+def test_trace_finds_nothing_on_a_continuous_function(shared_daemon, family, dimension):
+    found = solve(shared_daemon, families.draw(family, dimension, 1 / 128, 100))
+    assert (found["state"], found["points"]) == ("done", 0)
+
+
+@pytest.mark.parametrize(
+    "family, dimension, steps, seed",
+    [
+        ("fading", 4, 32, 1),  # curvature along an unmeasured axis, where the jump fades
+        ("noisy", 2, 64, 80),  # noise that looked small by chance
+        ("junctions", 2, 64, 179),  # a slope guessed from an edge with a jump of its own
+        ("islands", 2, 64, 93),  # a second jump in the flank
+        ("shock", 2, 64, 143),  # a kink right by the domain's edge
+    ],
+)
+def test_lookalikes_beside_a_jump_are_not_followed(shared_daemon, family, dimension, steps, seed):
+    found = solve(shared_daemon, families.draw(family, dimension, 1 / steps, seed))
+    assert found["precision"] == 1
+
+
+def test_a_finer_job_pays_only_for_what_the_coarser_lacks(shared_daemon):
+    coarse, fine = (families.draw("step", 2, 1 / steps, 100) for steps in (128, 512))
+    first = solve(shared_daemon, coarse, function="step")
+    second = solve(shared_daemon, fine, function="step")
+    alone = solve(shared_daemon, fine)
+
+    assert second["evaluations"] + second["cached"] == alone["evaluations"]
+    assert second["cached"] > 0.85 * first["evaluations"]
+
+
+@needs_published
+def test_refine_spends_what_the_authors_method_does(start_daemon):
+    daemon = start_daemon("--models", PUBLISHED)
+    for case in (case for case in CASES if case.group == "paper"):
+        found = solve(daemon, case, strategy="refine", detector="published-ginn-2d")
+        expected = PUBLISHED_COUNTS[case.name]["evaluations"]
+        assert found["evaluations"] == pytest.approx(expected, rel=0.02)
