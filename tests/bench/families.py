@@ -1,7 +1,6 @@
 """Seeded random families of functions with known interfaces, apart from the benchmark's cases."""
 
 import numpy as np
-
 from cases import Case, continuous, cube, hash_noise, legendre, nearest, piecewise, plus, radius
 
 
