@@ -10,8 +10,9 @@ from one_node import Slurm
 
 SCRIPT = ROOT / "deploy" / "scarp-work.sbatch"
 
-# It notes which task ran which point.
+# It notes which task ran which point. Slurm may stop the sleep before it stops this script.
 SIMULATION = """
+set -e
 echo "$SLURM_ARRAY_TASK_ID $1 $2" >> runs
 sleep "$SECONDS_EACH"
 awk -v x="$1" -v y="$2" 'BEGIN { print (x * x + y * y < 0.3) }'
