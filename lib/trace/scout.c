@@ -4,6 +4,9 @@
 
 enum { QUARTERS = 4 };
 
+/* With no lead, a quarter must depart by this many misfits. A cubic reaches half of it. */
+enum { BLIND_SCORE = 5 };
+
 scarp_scout scarp_scout_start(const int64_t *site, int dimension, int axis, int64_t length,
                               scarp_lead lead) {
     scarp_scout scout = {.window = scarp_segment_from(site, dimension, axis, 0), .lead = lead};
@@ -37,7 +40,7 @@ static scarp_wide fit_others(const scarp_wide rises[QUARTERS], int left_out,
 static int odd_quarter(const scarp_wide rises[QUARTERS], const scarp_lead *lead,
                        scarp_wide *smooth_rise) {
     int best = -1;
-    scarp_wide best_score = 0;
+    scarp_wide best_score = lead->size > 0 ? 0 : BLIND_SCORE;
     for (int i = 0; i < QUARTERS; i++) {
         scarp_wide predicted, misfit = fit_others(rises, i, &predicted);
         scarp_wide departure = fabsl(rises[i] - predicted);

@@ -22,9 +22,9 @@ enum { PLENTY_OF_TASKS = 1 << 13, SAMPLES_PER_TASK = 128 };
 /* After this many rounds, a stage no longer waits for the last few of its tasks. */
 enum { STAGE_PATIENCE = 12, STRAGGLER_SHARE = 4 };
 
-/* Scouts sent anywhere, per dimension, when `explore` is 2. Each level above sends four times more.
+/* When `explore` is 2, this times n^2 scouts are sent anywhere; each level above, four times more.
  */
-enum { BLIND_SCOUTS = 64 };
+enum { BLIND_SCOUTS = 10 };
 
 /* Brackets may shrink this far below the tolerance, where the domain's doubles allow. */
 enum { DEEPEST = 1 << 14 };
@@ -89,8 +89,10 @@ static void explore(trace *self) {
         scarp_stencil_ask(problem->stencil, box, &problem->samples);
     }
 
-    if (self->frontier.scatters && self->stage == 1 && problem->spec.explore > 1)
-        self->frontier.blind_scouts = (size_t)(BLIND_SCOUTS * n) << 2 * (problem->spec.explore - 2);
+    /* From three dimensions on, a sparse grid leaves wide holes between its lines. */
+    int levels = problem->spec.explore;
+    if (n >= 3 && levels > 1 && self->stage == 1)
+        self->frontier.blind_scouts = (size_t)(BLIND_SCOUTS * n * n) << 2 * (levels - 2);
 }
 
 static bool stages_remain(const trace *self) {
