@@ -53,10 +53,11 @@ static bool lead_vouches(const scarp_probe *probe, const scarp_survey *survey) {
     scarp_wide size = fabsl(probe->history[0].jump);
     scarp_wide bend =
         lead->bend * scarp_survey_steps(survey, probe->bracket.high - probe->bracket.low);
+    int margin = survey->dimension + 1; /* the bend is measured along one axis at a time */
     bool first_look =
         probe->halvings == 1 || probe->bracket.high - probe->bracket.low == survey->tolerance;
     return first_look && !lead->split && probe->history[0].unrivalled &&
-           (lead->axes >> probe->bracket.line.axis & 1) && size > 3 * bend &&
+           (lead->axes >> probe->bracket.line.axis & 1) && size > margin * bend &&
            size > 8 * lead->noise && probe->history[0].miss < size / 6 &&
            within(size, lead->checked, 3) &&
            (within(size, lead->size, 1.4L) || has_held(probe, &beside_a_jump));
