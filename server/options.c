@@ -111,49 +111,49 @@ __attribute__((format(printf, 1, 2))) static _Noreturn void refuse(const char *f
     exit(EXIT_USAGE);
 }
 
-static long whole_number(const char *name, long least, long most) {
+static long whole_number(const char *name, const char *text, long least, long most) {
     char *end;
-    long number = strtol(optarg, &end, 10);
+    long number = strtol(text, &end, 10);
     if (*end || number < least || number > most)
-        refuse("--%s takes a whole number from %ld to %ld, not '%s'", name, least, most, optarg);
+        refuse("--%s takes a whole number from %ld to %ld, not '%s'", name, least, most, text);
     return number;
 }
 
-static double seconds(const char *name) {
+static double seconds(const char *name, const char *text) {
     char *end;
-    double number = strtod(optarg, &end);
+    double number = strtod(text, &end);
     if (*end || !isfinite(number) || number < 0)
-        refuse("--%s takes a number of seconds, not '%s'", name, optarg);
+        refuse("--%s takes a number of seconds, not '%s'", name, text);
     return number;
 }
 
-static void add_word(const char *name, struct word_list *list) {
+static void add_word(const char *name, const char *text, struct word_list *list) {
     if (list->count == MAX_REPEATS)
         refuse("--%s may be given at most %d times", name, MAX_REPEATS);
-    list->words[list->count++] = optarg;
+    list->words[list->count++] = text;
 }
 
-static void apply(struct options *options, enum option_id id, const char *name) {
+static void apply(struct options *options, enum option_id id, const char *name, const char *text) {
     /* clang-format off */
     switch (id) {
-    case HOST: options->host = optarg; break;
-    case PORT: options->port = whole_number(name, 0, 65535); break;
-    case DATA: TEXT_COPY(options->data, optarg); break;
-    case MODELS: add_word(name, &options->models); break;
+    case HOST: options->host = text; break;
+    case PORT: options->port = whole_number(name, text, 0, 65535); break;
+    case DATA: TEXT_COPY(options->data, text); break;
+    case MODELS: add_word(name, text, &options->models); break;
     case HELP: fputs(help, stdout); exit(EXIT_SUCCESS);
     case VERSION: puts("scarpd " SCARP_VERSION); exit(EXIT_SUCCESS);
-    case TOKEN_FILE: options->token_file = optarg; break;
+    case TOKEN_FILE: options->token_file = text; break;
     case NO_TOKEN: options->no_token = true; break;
-    case ALLOW_HOST: add_word(name, &options->allowed_hosts); break;
-    case TLS_CERT: options->tls_cert = optarg; break;
-    case TLS_KEY: options->tls_key = optarg; break;
+    case ALLOW_HOST: add_word(name, text, &options->allowed_hosts); break;
+    case TLS_CERT: options->tls_cert = text; break;
+    case TLS_KEY: options->tls_key = text; break;
     case SAFE_MODE: options->safe_mode = true; break;
-    case RESTORE: options->restore = optarg; break;
-    case MAX_CONNECTIONS: options->max_connections = whole_number(name, 1, 100000); break;
-    case MAX_JOBS: options->max_jobs = whole_number(name, 1, 1000000000); break;
-    case UNLOAD_AFTER: options->unload_after = seconds(name); break;
-    case RESTART_GRACE: options->restart_grace = seconds(name); break;
-    case IDLE_EXIT: options->idle_exit = seconds(name); break;
+    case RESTORE: options->restore = text; break;
+    case MAX_CONNECTIONS: options->max_connections = whole_number(name, text, 1, 100000); break;
+    case MAX_JOBS: options->max_jobs = whole_number(name, text, 1, 1000000000); break;
+    case UNLOAD_AFTER: options->unload_after = seconds(name, text); break;
+    case RESTART_GRACE: options->restart_grace = seconds(name, text); break;
+    case IDLE_EXIT: options->idle_exit = seconds(name, text); break;
     case EXIT_WITH_STDIN: options->exit_with_stdin = true; break;
     }
     /* clang-format on */
@@ -190,7 +190,8 @@ void options_parse(struct options *options, int argc, char **argv) {
             refuse("%s needs a value", argv[optind - 1]);
         if (optarg && !*optarg)
             refuse("--%s needs a value", known[index].name);
-        apply(options, id == 'h' ? HELP : (enum option_id)id, known[index].name);
+        apply(options, id == 'h' ? HELP : (enum option_id)id, known[index].name,
+              optarg ? optarg : "");
     }
 
     if (optind < argc)

@@ -98,7 +98,7 @@ static bool receive(struct dispatcher *dispatcher, struct exchange *exchange, co
         return fail_too_large(fault);
 
     exchange->counted_bytes += size;
-    size_t at_once = dispatcher->body_bytes += size;
+    size_t at_once = atomic_fetch_add(&dispatcher->body_bytes, size) + size;
     if (at_once > MAX_BODY_BYTES_AT_ONCE && body->size + size > SMALL_BODY_BYTES)
         return fail(fault, FAULT_BUSY,
                     "the daemon is reading its limit of %zu MiB of requests at once; try again",

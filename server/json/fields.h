@@ -19,15 +19,15 @@ enum field_kind {
 struct field {
     const char *name;
     enum field_kind kind;
-    void *to;
+    bool given; /* set by reading */
     bool required;
     bool nullable; /* an array may hold "no value" */
     bool positive; /* a real may not be 0 */
+    void *to;
     double least;
     double most; /* 0: no limit */
     size_t size;
     const char *const *choices; /* ended by NULL */
-    bool given;
 };
 
 /* An empty body is an empty object. The body may be converted in place. */
@@ -40,8 +40,8 @@ bool fields_given(const struct field *fields, const char *name);
 /* Frees the arrays that were read, after a failure too. */
 void fields_free(struct field *fields);
 
-/* Makes rows `columns` long of a matrix whose one row came flat, or refuses it. `reason` ends the
- * sentence "... has 3 numbers, but". */
+/* Makes rows `columns` long of a matrix whose one row came flat, or refuses it. The refusal reads
+ * "NAME has 3 numbers, but REASON COLUMNS". */
 bool numbers_shape(struct numbers *numbers, size_t columns, const char *name, const char *reason,
                    struct fault *fault);
 

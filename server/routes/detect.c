@@ -126,9 +126,9 @@ static bool detect_json(struct request *request, const struct model *model, stru
                         struct fault *fault) {
     struct detection detection = {.threshold = 0.5};
     struct field fields[] = {
-        {"values", FIELD_MATRIX, &detection.values, .required = true, .nullable = true},
+        {"values", FIELD_MATRIX, .to = &detection.values, .required = true, .nullable = true},
         {"boxes", FIELD_BOXES, .to = &detection.boxes},
-        {"threshold", FIELD_REAL, &detection.threshold, .most = 1},
+        {"threshold", FIELD_REAL, .to = &detection.threshold, .most = 1},
         {"min_edge", FIELD_REAL, .to = &detection.min_edge},
         {0}};
 

@@ -58,11 +58,12 @@ static struct field dimension_field(uint64_t *dimension, bool required) {
 static bool import_json(struct request *request, struct reply *reply, struct fault *fault) {
     struct numbers points = {0}, values = {0};
     uint64_t total, dimension = 0;
-    struct field fields[] = {{"points", FIELD_MATRIX, &points, .required = true},
-                             {"values", FIELD_VECTOR, &values, .required = true, .nullable = true},
-                             {"total", FIELD_COUNT, .to = &total},
-                             dimension_field(&dimension, false),
-                             {0}};
+    struct field fields[] = {
+        {"points", FIELD_MATRIX, .to = &points, .required = true},
+        {"values", FIELD_VECTOR, .to = &values, .required = true, .nullable = true},
+        {"total", FIELD_COUNT, .to = &total},
+        dimension_field(&dimension, false),
+        {0}};
 
     struct offer offer;
     bool ok =
@@ -92,7 +93,7 @@ static bool split_rows(double *rows, size_t count, size_t dimension, struct buff
 }
 
 static bool import_binary(struct request *request, struct reply *reply, struct fault *fault) {
-    uint64_t dimension;
+    uint64_t dimension = 0;
     struct field fields[] = {dimension_field(&dimension, true), {0}};
 
     size_t count;

@@ -90,13 +90,14 @@ bool list_jobs(struct request *request, struct reply *reply, struct fault *fault
     uint64_t limit = MAX_JOBS_LISTED;
     int order = 0;
 
-    struct field fields[] = {{"limit", FIELD_COUNT, &limit, .least = 1},
-                             {"after", FIELD_COUNT, .to = &filter.after},
-                             {"order", FIELD_CHOICE, &order, .choices = orders},
-                             {"name", FIELD_TEXT, name, .size = sizeof name},
-                             {"function", FIELD_TEXT, function, .size = sizeof function},
-                             {"state", FIELD_CHOICE, &filter.state, .choices = job_state_names},
-                             {0}};
+    struct field fields[] = {
+        {"limit", FIELD_COUNT, .to = &limit, .least = 1},
+        {"after", FIELD_COUNT, .to = &filter.after},
+        {"order", FIELD_CHOICE, .to = &order, .choices = orders},
+        {"name", FIELD_TEXT, .to = name, .size = sizeof name},
+        {"function", FIELD_TEXT, .to = function, .size = sizeof function},
+        {"state", FIELD_CHOICE, .to = &filter.state, .choices = job_state_names},
+        {0}};
     if (!request_read_query(request, fields, fault))
         return false;
 
@@ -152,18 +153,18 @@ bool post_job(struct request *request, struct reply *reply, struct fault *fault)
     bool resume = false, created = false;
 
     struct field fields[] = {
-        {"lower", FIELD_VECTOR, &lower, .required = true},
-        {"upper", FIELD_VECTOR, &upper, .required = true},
-        {"resolution", FIELD_REAL, &spec->resolution, .required = true, .positive = true},
-        {"strategy", FIELD_CHOICE, &strategy, .choices = strategy_names},
-        {"detector", FIELD_TEXT, spec->detector, .size = sizeof spec->detector},
-        {"threshold", FIELD_REAL, &spec->threshold, .positive = true, .most = 1},
-        {"budget", FIELD_COUNT, &job.budget, .least = 1},
-        {"function", FIELD_TEXT, job.function, .size = sizeof job.function},
-        {"name", FIELD_TEXT, job.name, .size = sizeof job.name},
+        {"lower", FIELD_VECTOR, .to = &lower, .required = true},
+        {"upper", FIELD_VECTOR, .to = &upper, .required = true},
+        {"resolution", FIELD_REAL, .to = &spec->resolution, .required = true, .positive = true},
+        {"strategy", FIELD_CHOICE, .to = &strategy, .choices = strategy_names},
+        {"detector", FIELD_TEXT, .to = spec->detector, .size = sizeof spec->detector},
+        {"threshold", FIELD_REAL, .to = &spec->threshold, .positive = true, .most = 1},
+        {"budget", FIELD_COUNT, .to = &job.budget, .least = 1},
+        {"function", FIELD_TEXT, .to = job.function, .size = sizeof job.function},
+        {"name", FIELD_TEXT, .to = job.name, .size = sizeof job.name},
         {"tolerance", FIELD_REAL, .to = &spec->tolerance},
         {"min_jump", FIELD_REAL, .to = &spec->min_jump},
-        {"explore", FIELD_COUNT, &explore, .most = INT32_MAX},
+        {"explore", FIELD_COUNT, .to = &explore, .most = INT32_MAX},
         {"boxes", FIELD_BOXES, .to = &boxes},
         {"resume", FIELD_FLAG, .to = &resume},
         {0}};
@@ -199,8 +200,8 @@ static bool change_job(struct request *request, const struct job_change *change,
 bool patch_job(struct request *request, struct reply *reply, struct fault *fault) {
     char name[MAX_NAME_BYTES + 1];
     struct job_change change = {0};
-    struct field fields[] = {{"name", FIELD_TEXT, name, .size = sizeof name},
-                             {"budget", FIELD_COUNT, &change.budget, .least = 1},
+    struct field fields[] = {{"name", FIELD_TEXT, .to = name, .size = sizeof name},
+                             {"budget", FIELD_COUNT, .to = &change.budget, .least = 1},
                              {0}};
     if (!request_read(request, fields, fault))
         return false;
@@ -211,7 +212,7 @@ bool patch_job(struct request *request, struct reply *reply, struct fault *fault
 
 bool post_continue(struct request *request, struct reply *reply, struct fault *fault) {
     struct job_change change = {.uncancel = true};
-    struct field fields[] = {{"budget", FIELD_COUNT, &change.budget, .least = 1}, {0}};
+    struct field fields[] = {{"budget", FIELD_COUNT, .to = &change.budget, .least = 1}, {0}};
     return request_read(request, fields, fault) && change_job(request, &change, reply, fault);
 }
 

@@ -44,7 +44,7 @@ bool table_read_query(struct table *table, const struct request *request, struct
     table->page.limit = UINT64_MAX;
     struct field fields[] = {{"limit", FIELD_COUNT, .to = &table->page.limit},
                              {"offset", FIELD_COUNT, .to = &table->page.offset},
-                             {"format", FIELD_CHOICE, &table->format, .choices = formats},
+                             {"format", FIELD_CHOICE, .to = &table->format, .choices = formats},
                              {0}};
     return request_read_query(request, fields, fault);
 }

@@ -8,7 +8,7 @@
 enum { BATCH_TEXT_SIZE = 256 };
 
 static struct field lease_field(double *seconds) {
-    return (struct field){"lease_seconds", FIELD_REAL, seconds, .positive = true};
+    return (struct field){"lease_seconds", FIELD_REAL, .to = seconds, .positive = true};
 }
 
 static void reply_batch(struct reply *reply, const struct request *request,
@@ -37,7 +37,7 @@ bool post_ask(struct request *request, struct reply *reply, struct fault *fault)
     struct ask ask = {.max_points = DEFAULT_BATCH_POINTS,
                       .is_abandoned = request_is_abandoned,
                       .context = request};
-    struct field fields[] = {{"max_points", FIELD_COUNT, &ask.max_points, .least = 1},
+    struct field fields[] = {{"max_points", FIELD_COUNT, .to = &ask.max_points, .least = 1},
                              lease_field(&ask.lease_seconds),
                              {"wait_seconds", FIELD_REAL, .to = &ask.wait_seconds},
                              {0}};
@@ -122,8 +122,8 @@ static bool tell(struct request *request, const struct selection *selection,
 
 static bool tell_binary(struct request *request, struct reply *reply, struct fault *fault) {
     char batch[BATCH_TEXT_SIZE];
-    struct field fields[] = {{"batch", FIELD_TEXT, batch, .required = true, .size = sizeof batch},
-                             {0}};
+    struct field fields[] = {
+        {"batch", FIELD_TEXT, .to = batch, .required = true, .size = sizeof batch}, {0}};
     struct offer offer = {.values = buffer_doubles(&request->body)};
 
     return request_read_query(request, fields, fault) &&
@@ -151,11 +151,12 @@ static bool check_tell_form(const struct selection *selection, bool has_points,
 static bool tell_json(struct request *request, struct reply *reply, struct fault *fault) {
     char batch[BATCH_TEXT_SIZE] = "";
     struct numbers values = {0}, indices = {0}, points = {0};
-    struct field fields[] = {{"batch", FIELD_TEXT, batch, .size = sizeof batch},
-                             {"values", FIELD_VECTOR, &values, .required = true, .nullable = true},
-                             {"indices", FIELD_VECTOR, .to = &indices},
-                             {"points", FIELD_MATRIX, .to = &points},
-                             {0}};
+    struct field fields[] = {
+        {"batch", FIELD_TEXT, .to = batch, .size = sizeof batch},
+        {"values", FIELD_VECTOR, .to = &values, .required = true, .nullable = true},
+        {"indices", FIELD_VECTOR, .to = &indices},
+        {"points", FIELD_MATRIX, .to = &points},
+        {0}};
 
     bool ok = request_read(request, fields, fault);
     bool has_points = fields_given(fields, "points");
@@ -181,9 +182,10 @@ bool post_tell(struct request *request, struct reply *reply, struct fault *fault
 bool post_extend(struct request *request, struct reply *reply, struct fault *fault) {
     char batch[BATCH_TEXT_SIZE];
     double seconds = 0;
-    struct field fields[] = {{"batch", FIELD_TEXT, batch, .required = true, .size = sizeof batch},
-                             lease_field(&seconds),
-                             {0}};
+    struct field fields[] = {
+        {"batch", FIELD_TEXT, .to = batch, .required = true, .size = sizeof batch},
+        lease_field(&seconds),
+        {0}};
     if (!request_read(request, fields, fault))
         return false;
 
@@ -197,9 +199,10 @@ bool post_extend(struct request *request, struct reply *reply, struct fault *fau
 bool post_release(struct request *request, struct reply *reply, struct fault *fault) {
     char batch[BATCH_TEXT_SIZE];
     struct numbers indices = {0};
-    struct field fields[] = {{"batch", FIELD_TEXT, batch, .required = true, .size = sizeof batch},
-                             {"indices", FIELD_VECTOR, .to = &indices},
-                             {0}};
+    struct field fields[] = {
+        {"batch", FIELD_TEXT, .to = batch, .required = true, .size = sizeof batch},
+        {"indices", FIELD_VECTOR, .to = &indices},
+        {0}};
 
     bool ok = request_read(request, fields, fault);
     struct selection selection = select_from(batch, &indices, fields);

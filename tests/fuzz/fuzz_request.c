@@ -72,13 +72,13 @@ static void try_decoder(decoder *decode, const uint8_t *bytes, size_t size) {
     static const char *const strategies[] = {"trace", "refine", NULL};
     struct form form = {.threshold = 0.5, .budget = 1};
     struct field fields[] = {
-        {"name", FIELD_TEXT, form.name, .size = sizeof form.name},
-        {"strategy", FIELD_CHOICE, &form.strategy, .choices = strategies},
+        {"name", FIELD_TEXT, .to = form.name, .size = sizeof form.name},
+        {"strategy", FIELD_CHOICE, .to = &form.strategy, .choices = strategies},
         {"resume", FIELD_FLAG, .to = &form.resume},
-        {"threshold", FIELD_REAL, &form.threshold, .positive = true, .most = 1},
-        {"budget", FIELD_COUNT, &form.budget, .least = 1},
+        {"threshold", FIELD_REAL, .to = &form.threshold, .positive = true, .most = 1},
+        {"budget", FIELD_COUNT, .to = &form.budget, .least = 1},
         {"lower", FIELD_VECTOR, .to = &form.lower},
-        {"values", FIELD_MATRIX, &form.values, .nullable = true},
+        {"values", FIELD_MATRIX, .to = &form.values, .nullable = true},
         {"boxes", FIELD_BOXES, .to = &form.boxes},
         {0}};
 
