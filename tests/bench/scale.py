@@ -7,6 +7,7 @@ also indexed for other jobs. Exits 1 if a target is missed.
 
 import argparse
 import contextlib
+import os
 import pathlib
 import re
 import sys
@@ -31,6 +32,11 @@ def torus(x):
 def memory(daemon, field):
     status = pathlib.Path(f"/proc/{daemon.process.pid}/status").read_text()
     return 1024 * int(re.search(field + r":\s+(\d+)", status)[1])
+
+
+def processor_seconds(daemon):
+    fields = pathlib.Path(f"/proc/{daemon.process.pid}/stat").read_text().split()
+    return (int(fields[13]) + int(fields[14])) / os.sysconf("SC_CLK_TCK")
 
 
 def work(job, evaluations):
@@ -91,16 +97,18 @@ def measure(daemon, report, small, large, detector):
 
     job = daemon.create(**SPEC, detector=detector, function="torus", budget=2 * large)
     print(f"refine on a 4-D torus with {job.get()['detector']}")
-    waited = searched = 0.0
+    waited = searched = computed = 0.0
     costs = []
 
     for done, goal in (0, small), (small, large):
-        before = daemon.metric("scarp_search_seconds_total")
+        searched -= daemon.metric("scarp_search_seconds_total")
+        computed -= processor_seconds(daemon)
         seconds, health = slowest_while(
             lambda count=goal - done: work(job, count), lambda: daemon.get("/v1/health")
         )
         waited += seconds
-        searched += daemon.metric("scarp_search_seconds_total") - before
+        searched += daemon.metric("scarp_search_seconds_total")
+        computed += processor_seconds(daemon)
         costs.append((waited - searched) / goal)
 
         print(f"\nAt {goal:,} evaluations ({job.get()['pending']:,} more laid out)")
@@ -108,6 +116,7 @@ def measure(daemon, report, small, large, detector):
             "cost of one, inference and the search's steps aside", 1e6 * costs[-1], "µs", 10
         )
         report.line("cost of one, with those", 1e6 * waited / goal, "µs")
+        report.line("the daemon's processor time for one, with those", 1e6 * computed / goal, "µs")
         report.line("peak memory for one", (memory(daemon, "VmHWM") - empty) / goal, "bytes", 150)
         report.line("slowest answer from health", 1e3 * health, "ms", 250)
         if goal == small:
