@@ -8,11 +8,19 @@
 #ifndef SCARP_H
 #define SCARP_H
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 #include "scarp/base.h"
 #include "scarp/detector.h"
 #include "scarp/grid.h"
 #include "scarp/score.h"
 #include "scarp/search.h"
 #include "scarp/train.h"
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -47,7 +47,7 @@ static int compare_points(const void *left, const void *right) {
 }
 
 static void copy_row(double *to, size_t to_row, const double *from, size_t from_row, int width) {
-    if (from)
+    if (from && to)
         memcpy(to + to_row * width, from + from_row * width, width * sizeof *to);
 }
 

@@ -88,7 +88,7 @@ scarp_step *scarp_refine_step(const scarp_grid *grid, const double *boxes,
     if (check_step(boxes, rows, n, threshold, min_edge, error))
         return NULL;
 
-    double quanta[SCARP_MAX_DIMENSION];
+    double quanta[SCARP_MAX_DIMENSION] = {0};
     choose_quanta(boxes, rows, n, scarp_grid_intervals(grid), quanta);
     row_set next_boxes = {.keys.width = 2 * n}, points = {.keys.width = n};
     bool allocated = true;

@@ -91,7 +91,7 @@ scarp_flank scarp_survey_flank(const scarp_survey *survey, const scarp_line *lin
         scarp_segment flank = {*line, side < 0 ? far : end, side < 0 ? end : far};
         if (scarp_survey_find(survey, &flank) != SCARP_ABSENT)
             break;
-        return (scarp_flank){true, ((scarp_wide)outer - inner) / (side * span), span};
+        return (scarp_flank){((scarp_wide)outer - inner) / (side * span), span, true};
     }
     return (scarp_flank){0};
 }

@@ -77,9 +77,9 @@ scarp_wide scarp_survey_bracket(const scarp_survey *survey, const scarp_line *li
 
 /* The function's slope just outside one end of a segment. */
 typedef struct {
-    bool known;
     scarp_wide slope;
     int64_t span; /* the length that it was measured over */
+    bool known;
 } scarp_flank;
 
 /* Reads a flank off the samples at hand, over a span from `shortest` up. `side` is -1 or 1. */
