@@ -58,6 +58,12 @@ static scarp_status check_ranges(const scarp_search_spec *spec, scarp_error *err
 static scarp_status check_representable(const scarp_lattice *lattice, const char *name,
                                         double fraction, int parts, scarp_error *error) {
     double finest = (double)lattice->grain / SCARP_SIDE * parts;
+    if (finest > SCARP_TRACE_COARSEST)
+        return scarp_fail(
+            error, SCARP_INVALID,
+            "%s %g is too fine, as is any other: there are too few doubles between lower and "
+            "upper; shift the variables so that their bounds are nearer to zero",
+            name, fraction);
     if (fraction >= finest)
         return SCARP_OK;
     return scarp_fail(error, SCARP_INVALID,

@@ -32,10 +32,11 @@ static int default_explore(const scarp_problem *problem) {
 
 /* Even its shortest graph edge leaves `trace` room to confirm a jump. */
 static int64_t smallest_box(const scarp_problem *problem) {
-    int64_t grains = problem->spec.strategy == SCARP_TRACE ? SCARP_TRACE_HEADROOM : 1;
-    return scarp_clamp(problem->lattice.grain * grains, 1,
-                       SCARP_SIDE / problem->stencil->intervals) *
-           problem->stencil->intervals;
+    int64_t step = problem->lattice.grain, intervals = problem->stencil->intervals;
+    if (problem->spec.strategy == SCARP_TRACE)
+        step = scarp_clamp(scarp_lattice_length(problem->spec.tolerance) / 256, step * 256,
+                           SCARP_SIDE);
+    return scarp_clamp(step, 1, SCARP_SIDE / intervals) * intervals;
 }
 
 static int most_explore(const scarp_problem *problem) {

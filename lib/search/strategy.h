@@ -43,7 +43,10 @@ scarp_status scarp_problem_start(scarp_problem *problem, scarp_error *error);
 enum { SCARP_SCATTER_DIMENSION = 5 };
 
 /* `trace` confirms a jump on brackets down to this fraction of the tolerance, or finer. */
-enum { SCARP_TRACE_HEADROOM = 256 };
+enum { SCARP_TRACE_HEADROOM = 1024 };
+
+/* `trace` takes a coarser resolution for this one. */
+#define SCARP_TRACE_COARSEST 0.25
 
 scarp_result *scarp_result_alloc(int dimension, size_t count, bool with_brackets);
 /* A copy in lexicographic order, without repeated points. */

@@ -126,7 +126,34 @@ static bool worth_a_probe(const scarp_face *face, scarp_survey *survey, int edge
            may_branch(face, survey, edge);
 }
 
-scarp_outcome scarp_face_next(scarp_face *face, scarp_survey *survey, scarp_probe *probe) {
+/* A sharp corner can reach further into a face of the last level than its two crossings cover. The
+ * sign of one is an interface that was heading straight on, yet leaves far along a joining edge. */
+static bool hides_corner(const scarp_face *face, const scarp_survey *survey,
+                         scarp_segment *midline) {
+    int64_t step = survey->resolution;
+    const scarp_segment *opposite = &face->edges[OPPOSITE];
+    if (opposite->high - opposite->low != 2 * step ||
+        scarp_survey_find(survey, opposite) != SCARP_ABSENT)
+        return false;
+
+    const scarp_crossing *entry = &survey->crossings.items[face->entry];
+    int across = face->edges[1].line.axis;
+    int64_t here = scarp_survey_line(survey, entry).site[across];
+    int64_t forward = (opposite->line.site[across] - here) / 2;
+    int64_t middle = scarp_crossing_middle(entry);
+
+    scarp_segment far_half = face->edges[middle - opposite->low > step ? 1 : 2];
+    *(forward > 0 ? &far_half.low : &far_half.high) += forward;
+    scarp_segment behind = {opposite->line, middle - middle % step, middle - middle % step + step};
+    behind.line.site[across] = here - 2 * forward;
+
+    *midline = *opposite;
+    midline->line.site[across] = here + forward;
+    return scarp_survey_find(survey, &far_half) != SCARP_ABSENT &&
+           scarp_survey_find(survey, &behind) != SCARP_ABSENT;
+}
+
+static scarp_outcome next_exit(scarp_face *face, scarp_survey *survey, scarp_probe *probe) {
     for (int i = 0; i < SCARP_FACE_EXITS && face->exit == SCARP_ABSENT; i++)
         face->exit = scarp_survey_find(survey, &face->edges[i]);
 
@@ -164,4 +191,20 @@ scarp_outcome scarp_face_next(scarp_face *face, scarp_survey *survey, scarp_prob
         return SCARP_FOUND;
     }
     return SCARP_NOT_FOUND;
+}
+
+scarp_outcome scarp_face_next(scarp_face *face, scarp_survey *survey, scarp_probe *probe) {
+    if (face->corner_checked)
+        return SCARP_NOT_FOUND;
+    scarp_outcome outcome = next_exit(face, survey, probe);
+    if (outcome != SCARP_NOT_FOUND)
+        return outcome;
+
+    face->corner_checked = true;
+    scarp_segment midline;
+    if (!hides_corner(face, survey, &midline))
+        return SCARP_NOT_FOUND;
+    const scarp_crossing *entry = &survey->crossings.items[face->entry];
+    *probe = scarp_probe_start(midline, entry->lead, entry->slope);
+    return SCARP_FOUND;
 }

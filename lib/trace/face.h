@@ -11,7 +11,7 @@ typedef struct {
     size_t entry; /* the crossing that led here */
     /* The edge opposite the entry's, then the two that join them. */
     scarp_segment edges[SCARP_FACE_EXITS];
-    bool guessed, ranked;
+    bool guessed, ranked, corner_checked;
     int order[SCARP_FACE_EXITS], tried;
     scarp_wide rises[SCARP_FACE_EXITS];
     size_t exit; /* the first crossing found on them, or SCARP_ABSENT */

@@ -5,6 +5,9 @@
 /* A crossing sends out this many scouts per dimension on each level. */
 enum { SCOUTS_PER_DIMENSION = 2 };
 
+/* Scouts sent anywhere keep to the lines of this level. */
+enum { BLIND_LEVEL = 4 };
+
 void scarp_frontier_init(scarp_frontier *frontier, scarp_survey *survey, bool scatters) {
     *frontier = (scarp_frontier){
         .survey = survey,
@@ -102,11 +105,11 @@ static void enlist(scarp_frontier *frontier, size_t number) {
     enlist_if_thin(frontier, number, &line);
 }
 
-/* A scout on the nearest line of the last level, so that what it finds can be followed there. */
-static scarp_task scout_at(const scarp_frontier *frontier, scarp_line place, int64_t length,
-                           scarp_lead lead) {
+/* A scout on the nearest line of a level, so that what it finds can be followed on the last. */
+static scarp_task scout_at(const scarp_frontier *frontier, scarp_line place, int level,
+                           int64_t length, scarp_lead lead) {
     int n = frontier->survey->dimension;
-    int64_t spacing = SCARP_SIDE >> frontier->last_level;
+    int64_t spacing = SCARP_SIDE >> (level < frontier->last_level ? level : frontier->last_level);
     for (int axis = 0; axis < n; axis++)
         if (axis != place.axis)
             place.site[axis] = (place.site[axis] + spacing / 2) / spacing * spacing;
@@ -116,12 +119,25 @@ static scarp_task scout_at(const scarp_frontier *frontier, scarp_line place, int
                         .scout = scarp_scout_start(place.site, n, place.axis, length, lead)};
 }
 
+/* Moves a site within its cell to a place that depends on the cell and the salt alone, so that
+ * searches at different resolutions send the same scouts and can share their values. */
+static void scatter_in_cell(int64_t *site, int dimension, int level, uint64_t salt) {
+    int64_t cell = SCARP_SIDE >> level;
+    scarp_random random = {scarp_mix(salt)};
+    for (int axis = 0; axis < dimension; axis++) {
+        site[axis] = scarp_clamp(site[axis], 0, SCARP_SIDE - 1) / cell * cell;
+        random.state = scarp_mix(random.state + site[axis] + 1);
+    }
+    for (int axis = 0; axis < dimension; axis++)
+        site[axis] += (int64_t)scarp_random_below(&random, cell);
+}
+
 static scarp_task scout_anywhere(scarp_frontier *frontier) {
     int n = frontier->survey->dimension;
-    scarp_line place = {.axis = (int)(frontier->blind_scouts-- % n)};
-    for (int axis = 0; axis < n; axis++)
-        place.site[axis] = (int64_t)scarp_random_below(&frontier->random, SCARP_SIDE);
-    return scout_at(frontier, place, SCARP_SIDE / 2, (scarp_lead){0});
+    size_t number = frontier->blind_scouts--;
+    scarp_line place = {.axis = (int)(number % n)};
+    scatter_in_cell(place.site, n, 0, number);
+    return scout_at(frontier, place, BLIND_LEVEL, SCARP_SIDE / 2, (scarp_lead){0});
 }
 
 /* Moves up to a cell's edge along every axis, and is reflected at the domain's. */
@@ -136,12 +152,13 @@ static bool scout_nearby(scarp_frontier *frontier, size_t crossing, int level, s
     }
     if (!claim_cell(frontier, place.site, level))
         return false;
+    scatter_in_cell(place.site, survey->dimension, level, level);
 
     /* The crossing's own axis is likely to meet the interface again, but only others get round a
      * bend in it. */
     if (scarp_random_below(&frontier->random, 3) == 0)
         place.axis = (int)scarp_random_below(&frontier->random, survey->dimension);
-    *task = scout_at(frontier, place, 2 * cell, survey->crossings.items[crossing].lead);
+    *task = scout_at(frontier, place, level + 2, 2 * cell, survey->crossings.items[crossing].lead);
     return true;
 }
 
@@ -155,7 +172,8 @@ static bool make_move(scarp_frontier *frontier, scarp_frontier_entry move, int l
     scarp_line line = scarp_survey_line(survey, crossing);
     int64_t spacing = SCARP_SIDE >> level;
     if (!on_level(frontier, &line, level)) {
-        *task = scout_at(frontier, place_of(survey, move.crossing), 4 * spacing, crossing->lead);
+        *task =
+            scout_at(frontier, place_of(survey, move.crossing), level, 4 * spacing, crossing->lead);
         return true;
     }
     *task = (scarp_task){.kind = SCARP_TASK_FACE};

@@ -5,9 +5,8 @@
 
 enum { MOST_DIGITS = 10 };
 
-/* A step counts as rounding only if the range holds this many, so a count is never mistaken for it.
- */
-enum { STEPS_IN_RANGE = 500 };
+/* A step is rounding only if the range or the value holds this many; a count has fewer. */
+enum { STEPS_IN_RANGE = 500, STEPS_IN_VALUE = 100000 };
 
 static double decimal_place(double magnitude, int digit) {
     return pow(10, floor(log10(magnitude)) + 1 - digit);
@@ -51,7 +50,8 @@ double scarp_rounding_step(const scarp_rounding *rounding, double magnitude) {
     double step = rounding->beyond_float ? 0 : 4 * (FLT_EPSILON * magnitude + FLT_TRUE_MIN);
     if (rounding->digits <= MOST_DIGITS) {
         double place = fmax(rounding->last_place, decimal_place(magnitude, rounding->digits));
-        if (place * STEPS_IN_RANGE <= rounding->most - rounding->least)
+        if (place * STEPS_IN_RANGE <= rounding->most - rounding->least ||
+            place * STEPS_IN_VALUE <= magnitude)
             step = fmax(step, 1.5 * place);
     }
     return step;

@@ -5,10 +5,14 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* An anomaly is notable if it is this share of its box's range. In a flat box slight noise would
+ * be, so no box's range counts as less than a quarter of the function's. */
+enum { ROUGHNESS = 64 };
+
 void scarp_suspects_clear(scarp_suspects *suspects) {
     free(suspects->waiting.items);
     free(suspects->wave.items);
-    free(suspects->noise);
+    free(suspects->noise.items);
 }
 
 /* False for an edge that sticks out of the domain. */
@@ -35,12 +39,19 @@ typedef struct {
     scarp_suspects *suspects;
     scarp_wide *edge_anomaly; /* per edge */
     scarp_wide *node_anomaly; /* per node: the largest at it */
+    scarp_wide notable;       /* the anomaly from which an edge of this box is far from smooth */
 } workspace;
 
-static void measure_anomalies(workspace *work, size_t box) {
+static void measure_anomalies(workspace *work, size_t box, const double *values) {
     const scarp_stencil *stencil = work->suspects->stencil;
-    for (int node = 0; node < stencil->node_count; node++)
+    scarp_wide least = INFINITY, most = -INFINITY;
+    for (int node = 0; node < stencil->node_count; node++) {
         work->node_anomaly[node] = 0;
+        least = fminl(least, values[node]);
+        most = fmaxl(most, values[node]);
+    }
+    const scarp_rounding *all = &work->suspects->survey->rounding;
+    work->notable = fmaxl(most - least, ((scarp_wide)all->most - all->least) / 4) / ROUGHNESS;
 
     for (int edge = 0; edge < stencil->edge_count; edge++) {
         scarp_segment segment;
@@ -53,6 +64,22 @@ static void measure_anomalies(workspace *work, size_t box) {
         work->node_anomaly[ends->from] = fmaxl(work->node_anomaly[ends->from], anomaly);
         work->node_anomaly[ends->to] = fmaxl(work->node_anomaly[ends->to], anomaly);
     }
+}
+
+/* An edge that breaks the line through both its flanks is a suspect whatever the detector says: a
+ * box with many steps can look to it like noise. */
+static bool is_plain_step(const workspace *work, size_t box, int edge) {
+    scarp_segment segment;
+    if (!(work->edge_anomaly[edge] > work->notable) ||
+        !locate_edge(work->suspects, box, edge, &segment))
+        return false;
+
+    const scarp_survey *survey = work->suspects->survey;
+    int64_t length = segment.high - segment.low;
+    scarp_flank before = scarp_survey_flank(survey, &segment.line, segment.low, -1, length / 2);
+    scarp_flank after = scarp_survey_flank(survey, &segment.line, segment.high, 1, length / 2);
+    return before.known && after.known &&
+           fabsl(after.slope - before.slope) * length < work->edge_anomaly[edge] / ROUGHNESS;
 }
 
 /* The detector marks nodes. A troubled node's probability goes to its least smooth edges. */
@@ -73,15 +100,36 @@ static float score_edge(const workspace *work, const scarp_reading *reading, int
     return score;
 }
 
+/* A box is rough if a third of its nodes have a notable edge, as on quick waves or dense steps. */
+static bool is_rough(const workspace *work) {
+    const scarp_stencil *stencil = work->suspects->stencil;
+    int rough_nodes = 0;
+    for (int node = 0; node < stencil->node_count; node++)
+        rough_nodes += work->node_anomaly[node] > work->notable;
+    return 3 * rough_nodes >= stencil->node_count;
+}
+
+/* Adds the two halves of a box of one dimension. */
+static void look_closer(scarp_suspects *suspects, const int64_t *box) {
+    for (int side = -1; side <= 1; side += 2) {
+        int64_t half[] = {box[0] + side * box[1] / 4, box[1] / 2};
+        scarp_samples_check(suspects->survey->samples,
+                            scarp_keyset_add(suspects->boxes, half) != SCARP_ABSENT);
+    }
+}
+
 static void take_reading(scarp_reading *reading, void *context) {
     workspace *work = context;
     scarp_suspects *suspects = work->suspects;
     size_t box = scarp_keyset_find(suspects->boxes, reading->box), first = suspects->waiting.count;
-    measure_anomalies(work, box);
+    measure_anomalies(work, box, reading->values);
+    if (suspects->smallest_closer_look && reading->box[1] > suspects->smallest_closer_look &&
+        is_rough(work))
+        look_closer(suspects, reading->box);
 
     for (int edge = 0; edge < suspects->stencil->edge_count; edge++) {
         scarp_suspect suspect = {box, edge, score_edge(work, reading, edge)};
-        if (suspect.score > 0)
+        if (suspect.score > 0 || is_plain_step(work, box, edge))
             scarp_samples_check(suspects->survey->samples, SCARP_PUSH(suspects->waiting, suspect));
     }
     if (suspects->waiting.count > first)
@@ -93,18 +141,16 @@ scarp_status scarp_suspects_read(scarp_suspects *suspects, size_t first, size_t 
                                  scarp_error *error) {
     const scarp_stencil *stencil = suspects->stencil;
     scarp_samples *samples = suspects->survey->samples;
-    suspects->waiting.count = 0;
     suspects->wave_share = 1;
+    while (suspects->noise.count < end)
+        if (!SCARP_PUSH(suspects->noise, 0))
+            return scarp_fail_memory(error);
 
     scarp_wide *anomalies = calloc(stencil->edge_count + stencil->node_count, sizeof *anomalies);
-    if (!suspects->noise)
-        suspects->noise = calloc(suspects->boxes->count, sizeof *suspects->noise);
-    if (!anomalies || !suspects->noise) {
-        free(anomalies);
+    if (!anomalies)
         return scarp_fail_memory(error);
-    }
 
-    workspace work = {suspects, anomalies, anomalies + stencil->edge_count};
+    workspace work = {suspects, anomalies, anomalies + stencil->edge_count, 0};
     scarp_status status = scarp_stencil_read(stencil, suspects->boxes, first, end, samples,
                                              take_reading, &work, error);
     free(anomalies);
@@ -141,7 +187,8 @@ static bool unexplained(const scarp_suspects *suspects, scarp_suspect suspect,
     scarp_survey_anomaly(survey, segment, &anomaly);
     scarp_wide neighbour = fmaxl(jump_beside(survey, segment, segment->low),
                                  jump_beside(survey, segment, segment->high));
-    return isnan(anomaly) || anomaly > fmaxl(neighbour / 16, 3 * suspects->noise[suspect.box]);
+    return isnan(anomaly) ||
+           anomaly > fmaxl(neighbour / 16, 3 * suspects->noise.items[suspect.box]);
 }
 
 void scarp_suspects_open_wave(scarp_suspects *suspects) {
@@ -176,5 +223,5 @@ bool scarp_suspects_next(scarp_suspects *suspects, scarp_segment *segment, size_
 }
 
 void scarp_suspects_note_noise(scarp_suspects *suspects, size_t box, scarp_wide noise) {
-    suspects->noise[box] = fmaxl(suspects->noise[box], noise);
+    suspects->noise.items[box] = fmaxl(suspects->noise.items[box], noise);
 }

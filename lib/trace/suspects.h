@@ -17,17 +17,18 @@ typedef struct {
 typedef struct {
     scarp_survey *survey;
     const scarp_stencil *stencil;
-    const scarp_keyset *boxes;
+    scarp_keyset *boxes;
+    int64_t smallest_closer_look; /* a rough box is halved down to this edge; 0 for never */
     double threshold;
     SCARP_ARRAY(scarp_suspect) waiting; /* by box, the best first */
     SCARP_ARRAY(scarp_suspect) wave;
-    scarp_wide *noise; /* per box, once a probe has met some */
-    size_t wave_share; /* how many of each box the next wave takes */
+    SCARP_ARRAY(scarp_wide) noise; /* per box, once a probe has met some */
+    size_t wave_share;             /* how many of each box the next wave takes */
 } scarp_suspects;
 
 void scarp_suspects_clear(scarp_suspects *suspects);
 
-/* Runs the detector on boxes `first` to `end` - 1. Their suspects replace those that are left. */
+/* Runs the detector on boxes `first` to `end` - 1. It may add boxes. */
 scarp_status scarp_suspects_read(scarp_suspects *suspects, size_t first, size_t end,
                                  scarp_error *error);
 

@@ -26,6 +26,9 @@ enum { STAGE_PATIENCE = 12, STRAGGLER_SHARE = 4 };
  */
 enum { BLIND_SCOUTS = 10 };
 
+/* In one dimension a rough box is explored up to this many levels further. */
+enum { CLOSER_LOOKS = 3 };
+
 /* Brackets may shrink this far below the tolerance, where the domain's doubles allow. */
 enum { DEEPEST = 1 << 14 };
 
@@ -57,7 +60,7 @@ static void *trace_alloc(scarp_problem *problem) {
         return NULL;
 
     const scarp_search_spec *spec = &problem->spec;
-    int64_t resolution = scarp_lattice_length(fmin(spec->resolution, 0.25));
+    int64_t resolution = scarp_lattice_length(fmin(spec->resolution, SCARP_TRACE_COARSEST));
     int64_t tolerance = scarp_clamp(scarp_lattice_length(spec->tolerance), 1, resolution);
     self->problem = problem;
     self->survey = (scarp_survey){
@@ -74,6 +77,11 @@ static void *trace_alloc(scarp_problem *problem) {
                                       .stencil = problem->stencil,
                                       .boxes = &problem->boxes,
                                       .threshold = spec->threshold};
+    /* In one dimension a closer look costs little, and no interface leads to a missed jump. */
+    if (spec->dimension == 1 && !spec->box_count)
+        self->suspects.smallest_closer_look =
+            scarp_clamp(SCARP_SIDE >> (spec->explore - 1 + CLOSER_LOOKS),
+                        resolution * problem->stencil->intervals, SCARP_SIDE);
     scarp_frontier_init(&self->frontier, &self->survey, spec->dimension >= SCARP_SCATTER_DIMENSION);
     return self;
 }
@@ -169,6 +177,9 @@ static scarp_status trace_advance(void *state, scarp_error *error) {
 
     for (;;) {
         if (self->boxes_read < self->boxes_asked) {
+            /* A level of starting boxes supersedes the one before. */
+            if (self->stage <= self->problem->spec.explore)
+                self->suspects.waiting.count = 0;
             scarp_status status =
                 scarp_suspects_read(&self->suspects, self->boxes_read, self->boxes_asked, error);
             if (status)

@@ -106,6 +106,13 @@ static bool flank_rises(scarp_probe *probe, scarp_survey *survey, scarp_wide ris
     int64_t length = probe->bracket.high - probe->bracket.low;
     if (length * DEPTH_AT_THE_EDGE > survey->resolution && length > survey->finest)
         return true;
+
+    /* So is a pole on it, whose one huge value holds. But beside a pole the misses do not shrink.
+     */
+    const scarp_halving *past = probe->history;
+    if (past[2].miss > 0 && past[1].miss > 0.9L * past[2].miss &&
+        past[0].miss > 0.9L * past[1].miss)
+        return true;
     return isnan(rises[0]) ? flank_rise(probe, survey, 1, 2, &rises[0])
                            : flank_rise(probe, survey, -1, 2, &rises[1]);
 }
@@ -210,8 +217,10 @@ static bool is_wanted(const scarp_survey *survey, const scarp_line *line,
     scarp_wide size = scarp_survey_bracket(survey, line, crossing, ends);
     if (survey->min_jump > 0)
         return size >= survey->min_jump * (1 - 1e-9);
+
+    /* A staircase of rounded values is flat between its steps. */
     double magnitude = fmax(fabs(crossing->low.value), fabs(crossing->high.value));
-    return size > scarp_rounding_step(&survey->rounding, magnitude);
+    return crossing->slope != 0 || size > scarp_rounding_step(&survey->rounding, magnitude);
 }
 
 scarp_outcome scarp_probe_judge(scarp_probe *probe, scarp_survey *survey, scarp_knot low,

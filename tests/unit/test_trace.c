@@ -54,6 +54,21 @@ static void offset_trend_and_unit_do_not_matter(void **state) {
     assert_traced(state, in_floats, in_disc, 1);
 }
 
+FUNCTION(whole_numbers, 4096 * (x[0] + x[1]) + in_disc(x, NULL))
+
+static void whole_numbers_on_the_lattice_are_not_rounding(void **state) {
+    assert_traced(state, whole_numbers, in_disc, 1);
+}
+
+FUNCTION(in_square, fabs(x[0]) < 0.499 && fabs(x[1]) < 0.499)
+
+static void corners_are_covered(void **state) {
+    scarp_search_spec spec = cube_spec(2, 1. / 32);
+    finding found = finish(start_search(&spec, *state), in_square, NULL);
+    assert_found(found.result, &spec, in_square, NULL, 1);
+    scarp_result_free(found.result);
+}
+
 FUNCTION(right_half, x[0] > 0)
 FUNCTION(closed_right_half, x[0] >= 0)
 FUNCTION(sign, (x[0] > 0) - (x[0] < 0))
@@ -93,6 +108,9 @@ FUNCTION(cube_root, cbrt(slant(x, NULL)))
 FUNCTION(eighth_root, pow(fmax(slant(x, NULL), 0), 0.125))
 FUNCTION(pole, 1 / x[0])
 FUNCTION(slanted_pole, 1 / slant(x, NULL))
+FUNCTION(pole_on_the_edge, (2 + x[1]) / (x[0] + 1))
+FUNCTION(tangent_to_the_edge, tan(M_PI / 2 * x[0]) + x[1])
+FUNCTION(few_digits_vary, round(1e3 * (300 + 0.1 * wave(x, NULL))) / 1e3)
 FUNCTION(no_value, NAN)
 FUNCTION(one_hole, sin(hypot(x[0], x[1])) / hypot(x[0], x[1]))
 FUNCTION(spike_on_a_line, wave(x, NULL) + (x[0] == 0))
@@ -100,9 +118,21 @@ FUNCTION(six_decimals, round(1e6 * exp(-25 * (x[0] * x[0] + x[1] * x[1]))) / 1e6
 FUNCTION(noise, scarp_random_normal(context))
 
 static void what_is_no_jump_ends_soon_with_no_points(void **state) {
-    const scarp_function functions[] = {
-        kink,         kink_by_the_edge, front,    cube_root,       eighth_root,  pole,
-        slanted_pole, no_value,         one_hole, spike_on_a_line, six_decimals, noise};
+    const scarp_function functions[] = {kink,
+                                        kink_by_the_edge,
+                                        front,
+                                        cube_root,
+                                        eighth_root,
+                                        pole,
+                                        slanted_pole,
+                                        no_value,
+                                        one_hole,
+                                        spike_on_a_line,
+                                        six_decimals,
+                                        noise,
+                                        pole_on_the_edge,
+                                        tangent_to_the_edge,
+                                        few_digits_vary};
     for (size_t i = 0; i < sizeof functions / sizeof *functions; i++) {
         finding found = trace(state, functions[i], &(scarp_random){7});
         if (found.result->count || found.progress.evaluations > 6000)
@@ -185,6 +215,42 @@ static void exploring_more_finds_what_is_smaller(void **state) {
     scarp_result_free(found.result);
 }
 
+static double fails_by_the_edge(const double *x, void *context) {
+    (void)context;
+    assert_true(x[0] <= 1);
+    return x[0] > 1 - 6e-7 ? NAN : 0;
+}
+
+static void a_tiny_starting_box_asks_inside_and_finds(void **state) {
+    scarp_search_spec spec = cube_spec(2, 1. / 32);
+    spec.boxes = (double[]){1 - 1e-6, 0, 4e-6, 4e-6};
+    spec.box_count = 1;
+    scarp_result_free(finish(start_search(&spec, *state), fails_by_the_edge, NULL).result);
+
+    spec.boxes = (double[]){0.65, -0.05, 1e-6, 1e-6};
+    finding found = finish(start_search(&spec, *state), disc_on_wave, NULL);
+    assert_found(found.result, &spec, in_disc, NULL, 0.98);
+    scarp_result_free(found.result);
+}
+
+FUNCTION(step_on_quick_waves, sin(40 * x[0]) + 0.1 * (x[0] > 0.3))
+FUNCTION(many_steps, floor(50.7 * x[0] + 0.1))
+
+static void one_dimension_looks_closer_where_it_is_rough(void **state) {
+    (void)state;
+    scarp_detector *detector = shipped_detector(1);
+    scarp_search_spec spec = cube_spec(1, 1. / 1024);
+    finding found = finish(start_search(&spec, detector), step_on_quick_waves, NULL);
+    assert_int_equal(found.result->count, 1);
+    assert_true(fabs(found.result->points[0] - 0.3) <= 1. / 1024);
+    scarp_result_free(found.result);
+
+    found = finish(start_search(&spec, detector), many_steps, NULL);
+    assert_int_equal(found.result->count, 101);
+    scarp_result_free(found.result);
+    scarp_detector_free(detector);
+}
+
 static double in_ball(const double *x, void *context) {
     int dimension = *(int *)context;
     double square = 0;
@@ -249,8 +315,12 @@ int main(void) {
         cmocka_unit_test(tolerance_costs_one_evaluation_a_halving),
         cmocka_unit_test(min_jump_leaves_out_smaller_jumps),
         cmocka_unit_test(exploring_more_finds_what_is_smaller),
+        cmocka_unit_test(whole_numbers_on_the_lattice_are_not_rounding),
+        cmocka_unit_test(corners_are_covered),
+        cmocka_unit_test(a_tiny_starting_box_asks_inside_and_finds),
     };
     const struct CMUnitTest in_every_dimension[] = {
+        cmocka_unit_test(one_dimension_looks_closer_where_it_is_rough),
         cmocka_unit_test(a_budget_covers_the_whole_interface_coarsely),
     };
     return cmocka_run_group_tests(with_any_detector, use_shipped, tear_down) +
