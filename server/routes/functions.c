@@ -50,7 +50,7 @@ static bool import(struct request *request, const struct offer *offer, struct re
 }
 
 static struct field dimension_field(uint64_t *dimension, bool required) {
-    return (struct field){"dimension",          FIELD_COUNT, dimension,
+    return (struct field){"dimension",          FIELD_COUNT, .to = dimension,
                           .required = required, .least = 1,  .most = SCARP_MAX_DIMENSION};
 }
 
