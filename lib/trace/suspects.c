@@ -100,12 +100,14 @@ static float score_edge(const workspace *work, const scarp_reading *reading, int
     return score;
 }
 
-/* A box is rough if a third of its nodes have a notable edge, as on quick waves or dense steps. */
+/* A box is rough if a third of its nodes have a notable edge, as on quick waves or dense steps.
+ * Noise does not count, since it looks no better from closer. */
 static bool is_rough(const workspace *work) {
     const scarp_stencil *stencil = work->suspects->stencil;
+    scarp_wide notable = fmaxl(work->notable, 3 * work->suspects->loudest_noise);
     int rough_nodes = 0;
     for (int node = 0; node < stencil->node_count; node++)
-        rough_nodes += work->node_anomaly[node] > work->notable;
+        rough_nodes += work->node_anomaly[node] > notable;
     return 3 * rough_nodes >= stencil->node_count;
 }
 
@@ -224,4 +226,5 @@ bool scarp_suspects_next(scarp_suspects *suspects, scarp_segment *segment, size_
 
 void scarp_suspects_note_noise(scarp_suspects *suspects, size_t box, scarp_wide noise) {
     suspects->noise.items[box] = fmaxl(suspects->noise.items[box], noise);
+    suspects->loudest_noise = fmaxl(suspects->loudest_noise, noise);
 }

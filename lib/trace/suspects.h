@@ -23,7 +23,8 @@ typedef struct {
     SCARP_ARRAY(scarp_suspect) waiting; /* by box, the best first */
     SCARP_ARRAY(scarp_suspect) wave;
     SCARP_ARRAY(scarp_wide) noise; /* per box, once a probe has met some */
-    size_t wave_share;             /* how many of each box the next wave takes */
+    scarp_wide loudest_noise;
+    size_t wave_share; /* how many of each box the next wave takes */
 } scarp_suspects;
 
 void scarp_suspects_clear(scarp_suspects *suspects);
