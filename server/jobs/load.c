@@ -47,13 +47,20 @@ static bool start_search(struct job *job, struct fault *fault) {
     return work->search != NULL;
 }
 
-static bool replay_row(struct job *job, const double *row, bool cached, struct fault *fault) {
-    scarp_search *search = job->work->search;
+static bool pass_complete_rounds(struct job *job, struct fault *fault) {
+    const scarp_search *search = job->work->search;
     while (scarp_search_missing(search) == 0 && scarp_search_state(search) == SCARP_RUNNING) {
         if (!job_advance(job, fault))
             return false;
         job_unpark(job->work);
     }
+    return true;
+}
+
+static bool replay_row(struct job *job, const double *row, bool cached, struct fault *fault) {
+    scarp_search *search = job->work->search;
+    if (!pass_complete_rounds(job, fault))
+        return false;
 
     size_t index;
     double value = row[job->record.spec.dimension];
@@ -71,6 +78,7 @@ static bool replay_row(struct job *job, const double *row, bool cached, struct f
     return true;
 }
 
+/* It ends in the round that was being handed out, which may have no value yet. */
 static bool replay(struct job *job, struct fault *fault) {
     struct row_cursor cursor = store_job_rows(&job->record);
     bool ok = true;
@@ -82,7 +90,7 @@ static bool replay(struct job *job, struct fault *fault) {
     }
 
     buffer_free(&cursor.chunk);
-    return ok;
+    return ok && pass_complete_rounds(job, fault);
 }
 
 static bool join_ledger(struct job *job, struct fault *fault) {

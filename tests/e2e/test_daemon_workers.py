@@ -198,6 +198,40 @@ def test_which_leases_outlast_a_restart(daemon):
     assert job.answer(plain)["told"] == tally(accepted=3)
 
 
+def in_its_second_round(daemon):
+    """A job that has all the values of its first round, and none of the next."""
+    job = daemon.create(detector="classical", strategy="refine")
+    assert job.answer(job.ask())["rounds"] == 1
+    return job
+
+
+@pytest.mark.parametrize("by", ["batch", "points"])
+@pytest.mark.parametrize("pause", ["restart", "unload"])
+def test_a_rounds_first_tell_is_used_after_a_pause(start_daemon, pause, by):
+    daemon = start_daemon("--unload-after", 0)
+    steady = in_its_second_round(daemon)
+    expected = steady.answer(steady.ask())
+
+    job = in_its_second_round(daemon)
+    asked = job.ask(lease_seconds=0.01)
+    if pause == "restart":
+        daemon.restart()
+    wait_until(lambda: daemon.metric("scarp_loaded_jobs") == 0)
+
+    told = job.post("/tell", values=disc(asked["points"]).tolist(), **{by: asked[by]})
+    for field in "told", "evaluations", "cached", "rounds", "pending":
+        assert told[field] == expected[field], field
+
+
+def test_the_leases_of_a_round_without_values_outlast_a_restart(daemon):
+    job = in_its_second_round(daemon)
+    asked = job.ask(lease_seconds=3600)
+
+    daemon.restart()
+    assert job.ask()["points"] == []
+    assert job.post("/extend", batch=asked["batch"])["held"] == len(asked["points"])
+
+
 def work_erratically(job, seed):
     """Asks for a few points, then tells them whole or in parts, twice, or gives them back."""
     chance, evaluated = random.Random(seed), []
