@@ -180,20 +180,19 @@ static void resize_batch(piped *runner, size_t count, double seconds) {
         runner->batch = (count + 1) / 2;
 }
 
-/* Keeps what a failed run is sure to have got right, and halves the batch to corner the culprit. */
-static outcome end_failed_batch(piped *runner, evaluation *work, size_t values, sight seen,
-                                char *line, failure *error) {
+/* None of an unfinished batch's values is kept. The program may have skipped a point and gone on,
+ * as xargs does after a failure, and then each later value would go to the wrong point. The batch
+ * is halved to corner the culprit. */
+static outcome end_failed_batch(piped *runner, evaluation *work, sight seen, char *line,
+                                failure *error) {
     if (work->count == 1) {
         runner->batch = 1;
         return seen == SAW_LINE ? reject_line(runner, line, work, error)
                                 : end_without_value(runner, seen, error);
     }
 
-    /* One that ends well with too few values has skipped a point, and we cannot tell which. */
-    int status = process_finish(&runner->child, 0);
-    bool is_aligned = seen == SAW_STOP || seen == SAW_TIMEOUT || (seen == SAW_END && status != 0);
-    work->done = is_aligned ? values : 0;
-    runner->batch = (work->count - work->done + 1) / 2;
+    process_finish(&runner->child, 0);
+    runner->batch = (work->count + 1) / 2;
     runner->caution = 2 * runner->caution + 1;
     runner->calm = 0;
     return EVALUATED;
@@ -213,7 +212,7 @@ static outcome run_batch(piped *runner, evaluation *work, failure *error) {
     for (size_t values = 0; values < work->count; values++) {
         sight seen = await_line(child, deadline, work, &line);
         if (seen != SAW_LINE || !parse_value(line, &work->values[values]))
-            return end_failed_batch(runner, work, values, seen, line, error);
+            return end_failed_batch(runner, work, seen, line, error);
     }
 
     if (await_line(child, now() + SECONDS_TO_EXIT, work, &line) == SAW_LINE)

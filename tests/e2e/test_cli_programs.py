@@ -189,6 +189,16 @@ def test_only_the_point_that_fails_has_no_value(scarp, shared_daemon, fault, bat
     assert_right(values, 16)
 
 
+def test_a_point_skipped_in_a_batch_shifts_no_values(scarp, shared_daemon):
+    """After a failure xargs goes on to the next point, and only at the end exits with an error."""
+    command = """xargs -n1 sh -c '[ $0 != -0.5 ] && echo $0'"""
+    find(scarp, command, *LINE, "--budget", 17, "--on-failure", "null", "--batch", 17)
+
+    values = newest_values(shared_daemon)
+    assert values.pop(-0.5) is None
+    assert len(values) == 16 and list(values) == list(values.values())
+
+
 def test_a_region_without_values_has_a_border(scarp):
     (row,) = rows_of(find(scarp, scarp.program("return 'nan' if x[0] > 0.3 else x[0]")).stdout)
     assert row["kind"] == "border" and abs(float(row["x1"]) - 0.3) <= 1 / 32
