@@ -67,6 +67,11 @@ def test_a_region_with_no_value_has_a_border(no_value):
     assert found.points[0, 0] == pytest.approx(0.3, abs=1 / 128)
 
 
+def test_a_function_that_returns_nothing_does_not_pass_for_a_smooth_one():
+    with pytest.warns(RuntimeWarning, match="None or NaN at all"):
+        assert len(scarp.find(lambda x: None, (0, 1), 1 / 8).points) == 0
+
+
 def test_a_function_may_change_its_argument():
     def f(x):
         value = step(x)

@@ -11,11 +11,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._client import Client
 from ._evaluate import Function, evaluate_here, evaluate_on
 from ._holdings import Holdings
+from ._job import Job
 from ._progress import ProgressLine
 from ._records import Array, Status
 from ._result import Result
@@ -114,7 +116,10 @@ def find(
             report(status)
 
         _warn_if_cut_short(status, budget)
-        return job.result()
+        found = job.result()
+        if not len(found.points):
+            _warn_if_no_values(job)
+        return found
 
 
 def _check(
@@ -163,3 +168,15 @@ def _warn_if_cut_short(status: Status, budget: int | None) -> None:
     if status.state == "cancelled" or (status.state == "budget_spent" and budget is None):
         cause = status.message or f"the job is {status.state}"
         warnings.warn(f"the result is incomplete: {cause}", RuntimeWarning, stacklevel=3)
+
+
+def _warn_if_no_values(job: Job) -> None:
+    """A function that lacks its `return` must not pass for one with no jumps."""
+    _, values = job.evaluated()
+    if len(values) and np.isnan(values).all():
+        warnings.warn(
+            f"f returned None or NaN at all {len(values)} points; if that is a mistake, mend it "
+            "and call again under a new name",
+            RuntimeWarning,
+            stacklevel=3,
+        )
