@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -93,23 +93,38 @@ def test_a_signal_to_a_script_leaves_a_job_and_no_daemon(tmp_path, start_daemon,
     assert job["leased"] == 0 or ending == signal.SIGKILL
 
 
-def test_ctrl_c_during_an_ask_strands_no_points(daemon, monkeypatch):
-    real_ask = scarp.Job.ask
+def find_until_ctrl_c_after(owner, method, monkeypatch, f, **options):
+    real = getattr(owner, method)
 
-    def interrupted_ask(*arguments, **options):
-        batch = real_ask(*arguments, **options)
+    def interrupted(*arguments, **keywords):
+        returned = real(*arguments, **keywords)
         signal.raise_signal(signal.SIGINT)
-        return batch
+        return returned
 
-    monkeypatch.setattr(scarp.Job, "ask", interrupted_ask)
+    monkeypatch.setattr(owner, method, interrupted)
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            scarp.find(step, SQUARE, RESOLUTION, server=daemon.url, lease_seconds=600)
+            scarp.find(f, SQUARE, RESOLUTION, lease_seconds=600, **options)
     finally:
         signal.signal(signal.SIGINT, usual)
 
+
+def test_ctrl_c_during_an_ask_strands_no_points(daemon, monkeypatch):
+    find_until_ctrl_c_after(scarp.Job, "ask", monkeypatch, step, server=daemon.url)
     assert only_job(daemon).get()["leased"] == 0
+
+
+def test_ctrl_c_during_a_submit_loses_no_value(daemon, monkeypatch):
+    class AtOnce(Executor):
+        def submit(self, f, x):
+            future = Future()
+            future.set_result(f(x))
+            return future
+
+    f = Recorded()
+    find_until_ctrl_c_after(AtOnce, "submit", monkeypatch, f, server=daemon.url, executor=AtOnce())
+    assert list(only_job(daemon).evaluations()) == f.points and f.calls == 1
 
 
 def test_rides_out_a_restart(start_daemon, executor):

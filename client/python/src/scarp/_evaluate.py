@@ -13,6 +13,7 @@ from typing import Any
 
 from ._errors import ScarpError
 from ._holdings import Holdings, Lease
+from ._interrupts import interrupt_deferred
 from ._records import Array
 from ._transport import log
 from ._values import as_values
@@ -92,9 +93,12 @@ class _Calls:
 
     def submit(self, lease: Lease) -> None:
         for rows, argument in self._f.split(lease, _CALLS_A_BATCH):
-            future = self._executor.submit(self._f.call, argument)
-            self._open[future] = (lease, rows)
-            future.add_done_callback(self._ended.put)
+            # Ctrl-C in here could leave a call that nobody collects or cancels, or leave a future
+            # locked, on which the executor's own thread would then wait for ever.
+            with interrupt_deferred():
+                future = self._executor.submit(self._f.call, argument)
+                self._open[future] = (lease, rows)
+                future.add_done_callback(self._ended.put)
 
     def collect(self) -> None:
         """Waits a little for a call to end, then records all that have. Raises what f raised."""

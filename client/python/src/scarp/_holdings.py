@@ -5,21 +5,18 @@ from __future__ import annotations
 import contextlib
 import math
 import os
-import signal
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ._errors import ScarpError
+from ._interrupts import GRACE_SECONDS, interrupt_deferred
 from ._job import Job
 from ._records import Array, Batch, Status
 from ._transport import log
-
-# How long a stop may be put off for a request that is under way.
-_GRACE_SECONDS = 2.0
 
 
 @dataclass(eq=False)
@@ -67,7 +64,7 @@ class Holdings:
             self._leaving.set()
 
         # A renewal under way could take back what is released.
-        self._renewer.join(_GRACE_SECONDS)
+        self._renewer.join(GRACE_SECONDS)
 
         # If this fails, the leases run out by themselves.
         with contextlib.suppress(ScarpError):
@@ -79,7 +76,7 @@ class Holdings:
         wait = 0 if self._in_hand else 1
 
         # Only the reply names the lease, so to be interrupted before it would strand the points.
-        with _interrupt_deferred():
+        with interrupt_deferred():
             batch = self._job.ask(count, lease_seconds=self._lease_seconds, wait_seconds=wait)
             self.running = batch.state == "running"
 
@@ -153,28 +150,3 @@ class Holdings:
             self._job.id,
             path,
         )
-
-
-@contextlib.contextmanager
-def _interrupt_deferred() -> Iterator[None]:
-    """Holds Ctrl-C back until the block ends, but for no more than a moment."""
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-
-    overdue = threading.Timer(_GRACE_SECONDS, os.kill, (os.getpid(), signal.SIGINT))
-
-    def defer(*_: object) -> None:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        overdue.start()
-
-    signal.signal(signal.SIGINT, defer)
-    try:
-        yield
-    finally:
-        overdue.cancel()
-        interrupted = signal.signal(signal.SIGINT, signal.default_int_handler) is not defer
-
-    if interrupted:
-        raise KeyboardInterrupt
