@@ -96,23 +96,20 @@ def run(*command, **options):
     return done.stdout
 
 
-def as_wheel(source):
-    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", source, source / "client/python")
-    return next(source.glob("scarp_client-*-py3-none-any.whl"))
-
-
-def as_git_url(source):
+def git_url_of_a_copy(source):
+    shutil.copytree(ROOT / "client/python", source / "client/python")
     git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for command in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Add the package"]):
         run(*git, *command)
     return f"git+file://{source}#subdirectory=client/python"
 
 
-@pytest.mark.parametrize("packaged", [as_wheel, as_git_url])
-def test_installs_and_starts_the_daemon_on_the_path(tmp_path, monkeypatch, packaged):
-    source, site = tmp_path / "source", tmp_path / "site"
-    shutil.copytree(ROOT / "client/python", source / "client/python")
-    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, packaged(source))
+def test_installs_and_starts_the_daemon_on_the_path(tmp_path, monkeypatch):
+    """From a git URL by way of a wheel, as pip itself goes: one build serves for both."""
+    pip, site = [sys.executable, "-m", "pip", "--disable-pip-version-check"], tmp_path / "site"
+    run(*pip, "wheel", "--no-deps", "-w", tmp_path, git_url_of_a_copy(tmp_path / "source"))
+    (wheel,) = tmp_path.glob("scarp_client-*-py3-none-any.whl")
+    run(*pip, "install", "--no-deps", "--target", site, wheel)
 
     (installed,) = importlib.metadata.distributions(path=[str(site)])
     assert installed.name == "scarp-client" and (site / "scarp/py.typed").exists()

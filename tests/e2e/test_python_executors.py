@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 import scarp
 from harness import wait_until
-from python_harness import RESOLUTION, SQUARE, Recorded, step
+from python_harness import SQUARE, Recorded, step
 
 pytestmark = [pytest.mark.plain_only, pytest.mark.usefixtures("scratch_environment")]
 
@@ -35,8 +35,17 @@ def step_that_kills_a_worker(marker, x):
     return step(x)
 
 
-def assert_equals_a_serial_run(found, resolution=RESOLUTION):
-    serial = scarp.find(step, SQUARE, resolution)
+def find(f, **options):
+    return scarp.find(f, SQUARE, 1 / 16, explore=1, **options)
+
+
+@functools.cache
+def serial_run():
+    return find(step)
+
+
+def assert_equals_a_serial_run(found):
+    serial = serial_run()
     assert np.array_equal(found.points, serial.points) and len(found.points) > 0
     assert np.array_equal(found.jumps, serial.jumps)
     assert found.evaluations == serial.evaluations
@@ -47,7 +56,7 @@ def test_the_executor_is_kept_full():
     f = Recorded(lambda number: number <= 32 and everyone.wait())
 
     with ThreadPoolExecutor(32) as pool:
-        assert_equals_a_serial_run(scarp.find(f, SQUARE, RESOLUTION, executor=pool))
+        assert_equals_a_serial_run(find(f, executor=pool))
 
 
 def test_one_slow_call_holds_back_neither_work_nor_values(daemon):
@@ -56,7 +65,7 @@ def test_one_slow_call_holds_back_neither_work_nor_values(daemon):
 
     f = Recorded(lambda number: number == 1 and wait_until(lambda: stored() >= 30))
     with ThreadPoolExecutor(2) as pool:
-        found = scarp.find(f, SQUARE, RESOLUTION, server=daemon.url, executor=pool, max_points=8)
+        found = find(f, server=daemon.url, executor=pool, max_points=8)
 
     assert_equals_a_serial_run(found)
 
@@ -64,15 +73,15 @@ def test_one_slow_call_holds_back_neither_work_nor_values(daemon):
 @pytest.mark.parametrize("f", [step, steps])
 def test_a_process_pool(f):
     with ProcessPoolExecutor(2) as pool:
-        found = scarp.find(f, SQUARE, RESOLUTION, executor=pool, vectorized=f is steps)
+        found = find(f, executor=pool, vectorized=f is steps)
         assert_equals_a_serial_run(found)
 
 
 def test_two_calls_share_one_job(daemon):
     f = Recorded()
-    find = functools.partial(scarp.find, f, SQUARE, RESOLUTION, name="both", server=daemon.url)
+    join = functools.partial(find, f, name="both", server=daemon.url)
     with ThreadPoolExecutor(2) as pool:
-        first, second = (call.result() for call in [pool.submit(find), pool.submit(find)])
+        first, second = (call.result() for call in [pool.submit(join), pool.submit(join)])
 
     assert first.job_id == second.job_id and first.evaluations == len(f.points)
     assert_equals_a_serial_run(second)
@@ -88,8 +97,8 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
 
     with LocalCluster(**loopback, **workers) as cluster, Client(cluster) as client:
         with pytest.raises(TypeError, match="get_executor"):
-            scarp.find(f, SQUARE, 1 / 16, executor=client)
-        found = scarp.find(f, SQUARE, 1 / 16, executor=client.get_executor())
+            find(f, executor=client)
+        found = find(f, executor=client.get_executor())
 
     assert marker.exists()
-    assert_equals_a_serial_run(found, 1 / 16)
+    assert_equals_a_serial_run(found)
