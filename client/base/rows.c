@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/buffer.h"
+#include "base/number.h"
 
 double *row_at(const rows *of, size_t index) {
     return of->numbers + index * (size_t)of->width;
@@ -14,6 +14,11 @@ void rows_add(rows *to, const double *row) {
     size_t size = (size_t)to->width * sizeof *row;
     to->numbers = reserve(to->numbers, &to->capacity, to->count + 1, size);
     memcpy(row_at(to, to->count++), row, size);
+}
+
+void rows_add_all(rows *to, const rows *from) {
+    for (size_t i = 0; i < from->count; i++)
+        rows_add(to, row_at(from, i));
 }
 
 int compare_rows(const double *a, const double *b, int width) {
@@ -46,4 +51,15 @@ bool rows_have(const rows *sorted, const double *row) {
             high = middle;
     }
     return false;
+}
+
+void rows_print_csv(buffer *to, const rows *table, int dimension) {
+    for (int axis = 1; axis <= dimension; axis++)
+        buffer_print(to, "%sx%d", axis > 1 ? "," : "", axis);
+    buffer_print(to, "%s\n", table->width > dimension ? ",value" : "");
+
+    for (size_t i = 0; i < table->count; i++) {
+        print_point(to, row_at(table, i), table->width, ",");
+        buffer_add(to, "\n", 1);
+    }
 }

@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "base/buffer.h"
+
 /* Start from {.width = ...}, and free `numbers`. */
 typedef struct {
     int width;
@@ -14,6 +16,8 @@ typedef struct {
 
 double *row_at(const rows *of, size_t index);
 void rows_add(rows *to, const double *row);
+/* `from` may be wider: its leading columns are taken. */
+void rows_add_all(rows *to, const rows *from);
 
 /* Orders rows by their first number, then their second, and so on. NaN comes last. */
 int compare_rows(const double *a, const double *b, int width);
@@ -21,5 +25,8 @@ void rows_sort(rows *table);
 
 /* Whether a sorted table has this row. */
 bool rows_have(const rows *sorted, const double *row);
+
+/* Heads the columns x1, x2, ..., and one after the coordinates "value". */
+void rows_print_csv(buffer *to, const rows *table, int dimension);
 
 #endif

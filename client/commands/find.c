@@ -50,28 +50,26 @@ static bool create_or_resume(const arguments *given, const function *source, rem
     return ok;
 }
 
-static long long values_of(const remote_job *job) {
-    return integer_in(job->fields, "evaluations") + integer_in(job->fields, "cached");
-}
-
-static void warn_of_stale_values(const function *source, const remote_job *job) {
-    if (!source->type->is_self_contained)
+static void warn_of_stale_values(const function *source, const remote_job *job,
+                                 const char *remedy) {
+    const char *name = text_in(job->fields, "function");
+    if (!function_owns(source, name))
         note("reusing values stored under the name '%s'. If the function has changed since, they "
-             "are stale: add --function with a new name",
-             text_in(job->fields, "function"));
+             "are stale: %s --function with a new name",
+             name, remedy);
 }
 
 static bool search(const arguments *given, const function *source, const worker_settings *settings,
                    remote_job *job, failure *error) {
-    bool resumes = values_of(job) > 0;
+    bool resumes = job_values(job) > 0;
     if (!given->value[OPTION_QUIET] && integer_in(job->fields, "evaluations") > 0)
-        note("resuming job %s, which has %lld values", text_in(job->fields, "id"), values_of(job));
+        note("resuming job %s, which has %lld values", text_in(job->fields, "id"), job_values(job));
     if (resumes)
-        warn_of_stale_values(source, job);
+        warn_of_stale_values(source, job, "add");
 
     bool ok = worker_run(job, source, settings, given, error);
     if (!resumes && integer_in(job->fields, "cached") > 0)
-        warn_of_stale_values(source, job);
+        warn_of_stale_values(source, job, "add");
 
     if (!ok && error->code != CODE_CANCELLED && error->code != CODE_NO_JOB)
         fail(error, error->code, "%s. The values so far are kept, and the same command resumes",
@@ -123,6 +121,13 @@ static bool check_fit(const function *source, const remote_job *job, failure *er
                 text_in(job->fields, "id"), source->type->name);
 }
 
+static bool work_on(const arguments *given, const function *source, const worker_settings *settings,
+                    remote_job *job, failure *error) {
+    if (integer_in(job->fields, "cached") > 0)
+        warn_of_stale_values(source, job, "create the job again, giving");
+    return worker_run(job, source, settings, given, error);
+}
+
 static bool run_work(const arguments *given, failure *error) {
     worker_settings settings;
     if (!function_is_given(given, error) || !worker_read_settings(given, &settings, error))
@@ -133,7 +138,7 @@ static bool run_work(const arguments *given, failure *error) {
     catch_interrupts();
     bool ok = open_job(given, API_LASTING, &job, error) &&
               function_load(&source, given, &job.box, error) && check_fit(&source, &job, error) &&
-              worker_run(&job, &source, &settings, given, error) &&
+              work_on(given, &source, &settings, &job, error) &&
               print_job_if_asked(given, &job, error);
     if (ok)
         report(given, &job);

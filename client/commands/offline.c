@@ -1,17 +1,15 @@
 /* scarp create, ask and tell: a job whose points are evaluated elsewhere. */
-#include <endian.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/file.h"
-#include "base/number.h"
 #include "commands/commands.h"
 #include "commands/spec.h"
 #include "offline/match.h"
 #include "worker/progress.h"
 
+#define ALL_POINTS INT32_MAX
 #define POINTS_PER_ASK 10000
 #define SECONDS_TO_WAIT 5
 
@@ -31,11 +29,10 @@ static bool run_create(const arguments *given, failure *error) {
     if (ok && !given->value[OPTION_JSON])
         puts(text_in(job.fields, "id"));
 
-    long long values = integer_in(job.fields, "evaluations") + integer_in(job.fields, "cached");
-    if (ok && values > 0)
+    if (ok && job_values(&job) > 0)
         note("this job already has %lld values. If the function has changed since, they are stale: "
              "give new names to --name and --function",
-             values);
+             job_values(&job));
 
     json_decref(spec);
     job_close(&job);
@@ -64,13 +61,7 @@ static bool reserve_points(remote_job *job, size_t limit, double seconds, rows *
 
 static bool write_points(const rows *points, const char *path, failure *error) {
     buffer csv = {0};
-    for (int axis = 1; axis <= points->width; axis++)
-        buffer_print(&csv, "x%d%c", axis, axis < points->width ? ',' : '\n');
-
-    for (size_t i = 0; i < points->count; i++) {
-        print_point(&csv, row_at(points, i), points->width, ",");
-        buffer_add(&csv, "\n", 1);
-    }
+    rows_print_csv(&csv, points, points->width);
 
     bool ok = write_file(path, &csv, error);
     buffer_free(&csv);
@@ -90,9 +81,9 @@ static bool explain_no_points(remote_job *job, failure *error) {
 
 static bool run_ask(const arguments *given, failure *error) {
     const char *out = given->value[OPTION_OUT] ? given->value[OPTION_OUT] : "-";
-    long long limit = INT32_MAX;
+    long long limit = ALL_POINTS;
     double seconds = 0;
-    if (!option_integer(given, OPTION_MAX_POINTS, 1, INT32_MAX, &limit, error) ||
+    if (!option_integer(given, OPTION_MAX_POINTS, 1, ALL_POINTS, &limit, error) ||
         !option_number(given, OPTION_RESERVE, 1, INFINITY, &seconds, error) ||
         !check_writable(out, error))
         return false;
@@ -111,31 +102,10 @@ static bool run_ask(const arguments *given, failure *error) {
     return ok;
 }
 
-static bool fetch_known(remote_job *job, rows *known, failure *error) {
-    buffer reply = {0};
-    bool ok = job_fetch(job, "/evaluations?format=binary", &reply, error);
-    size_t row_size = (size_t)known->width * sizeof(double);
-
-    for (size_t at = 0; ok && at + row_size <= reply.size; at += row_size) {
-        double row[SCARP_MAX_DIMENSION + 1];
-        for (int i = 0; i < known->width; i++) {
-            uint64_t bits;
-            memcpy(&bits, reply.data + at + (size_t)i * sizeof bits, sizeof bits);
-            bits = le64toh(bits);
-            memcpy(&row[i], &bits, sizeof bits);
-        }
-        rows_add(known, row);
-    }
-
-    buffer_free(&reply);
-    return ok;
-}
-
 /* A point that a worker tells between the two requests is in both lists. */
 static void drop_known(rows *pending, const rows *known) {
     rows points = {.width = pending->width}, left = {.width = pending->width};
-    for (size_t i = 0; i < known->count; i++)
-        rows_add(&points, row_at(known, i));
+    rows_add_all(&points, known);
     rows_sort(&points);
 
     for (size_t i = 0; i < pending->count; i++)
@@ -153,7 +123,7 @@ static bool tell_sheet(remote_job *job, const sheet *values, const char *path, t
     rows pending = {.width = dimension}, known = {.width = dimension + 1};
     rows matched = {.width = dimension + 1};
 
-    bool ok = job_pending(job, SIZE_MAX, &pending, error) && fetch_known(job, &known, error);
+    bool ok = job_pending(job, ALL_POINTS, &pending, error) && job_evaluations(job, &known, error);
     drop_known(&pending, &known);
     if (ok && !match_rows(values, &pending, &known, &matched, error))
         ok = fail(error, error->code, "%s: %s. Nothing was stored", path, error->message);

@@ -71,8 +71,8 @@ static char *subtitle_of(const remote_job *job, size_t points) {
     bool is_fraction = fabs(1 / resolution - round(1 / resolution)) < 1e-6;
 
     return text_of("%zu points from %lld evaluations at resolution %s%.10g%s", points,
-                   integer_in(job->fields, "evaluations") + integer_in(job->fields, "cached"),
-                   is_fraction ? "1/" : "", is_fraction ? 1 / resolution : resolution,
+                   job_values(job), is_fraction ? "1/" : "",
+                   is_fraction ? 1 / resolution : resolution,
                    job_is(job, "done") ? "" : " (unfinished)");
 }
 

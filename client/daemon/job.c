@@ -1,5 +1,6 @@
 #include "daemon/job.h"
 
+#include <endian.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -148,6 +149,10 @@ bool job_is(const remote_job *job, const char *state) {
     return strcmp(text_in(job->fields, "state"), state) == 0;
 }
 
+long long job_values(const remote_job *job) {
+    return integer_in(job->fields, "evaluations") + integer_in(job->fields, "cached");
+}
+
 bool job_check_not_cancelled(const remote_job *job, failure *error) {
     return !job_is(job, "cancelled") ||
            fail(error, CODE_CANCELLED, "job %s was cancelled; 'scarp continue' takes it up again",
@@ -190,23 +195,40 @@ bool job_tell(remote_job *job, const rows *values, tell_counts *counts, failure 
     return true;
 }
 
-bool job_pending(remote_job *job, size_t limit, rows *points, failure *error) {
-    for (size_t offset = 0; offset < limit;) {
-        size_t wanted = limit - offset < POINTS_PER_REQUEST ? limit - offset : POINTS_PER_REQUEST;
-        char *route = text_of("/pending?limit=%zu&offset=%zu", wanted, offset);
-        json_t *page = job_call(job, "GET", route, NULL, error);
-        free(route);
-        if (!page)
-            return false;
+static double little_endian_double(const char *bytes) {
+    uint64_t bits;
+    memcpy(&bits, bytes, sizeof bits);
+    bits = le64toh(bits);
 
-        const json_t *listed = json_object_get(page, "points");
-        rows_add_json(points, listed);
-        offset += json_array_size(listed);
+    double number;
+    memcpy(&number, &bits, sizeof number);
+    return number;
+}
 
-        bool is_last = json_array_size(listed) == 0 || offset >= (size_t)integer_in(page, "total");
-        json_decref(page);
-        if (is_last)
-            break;
+/* In one reply: pages would shift under us as workers tell their values. */
+static bool fetch_rows(remote_job *job, const char *route, rows *table, failure *error) {
+    buffer reply = {0};
+    bool ok = job_fetch(job, route, &reply, error);
+    size_t row_size = (size_t)table->width * sizeof(double);
+
+    for (size_t at = 0; ok && at + row_size <= reply.size; at += row_size) {
+        double row[SCARP_MAX_DIMENSION + 1];
+        for (int i = 0; i < table->width; i++)
+            row[i] = little_endian_double(reply.data + at + (size_t)i * sizeof(double));
+        rows_add(table, row);
     }
-    return true;
+
+    buffer_free(&reply);
+    return ok;
+}
+
+bool job_pending(remote_job *job, size_t limit, rows *points, failure *error) {
+    char *route = text_of("/pending?format=binary&limit=%zu", limit);
+    bool ok = fetch_rows(job, route, points, error);
+    free(route);
+    return ok;
+}
+
+bool job_evaluations(remote_job *job, rows *values, failure *error) {
+    return fetch_rows(job, "/evaluations?format=binary", values, error);
 }

@@ -37,6 +37,8 @@ bool job_update(remote_job *job, const char *method, const char *route, json_t *
 bool job_fetch(remote_job *job, const char *route, buffer *reply, failure *error);
 
 bool job_is(const remote_job *job, const char *state);
+/* How many it has, told to it or taken from other jobs. */
+long long job_values(const remote_job *job);
 bool job_check_not_cancelled(const remote_job *job, failure *error);
 
 typedef struct {
@@ -48,6 +50,8 @@ bool job_tell(remote_job *job, const rows *values, tell_counts *counts, failure 
 
 /* Appends up to `limit` of the points that lack a value, without taking a lease. */
 bool job_pending(remote_job *job, size_t limit, rows *points, failure *error);
+/* Appends the points that have a value, each followed by it. */
+bool job_evaluations(remote_job *job, rows *values, failure *error);
 
 /* A JSON array of the jobs, from all pages, whose `field` is `value`; all of them if it is NULL. */
 json_t *list_jobs(api *daemon, const char *field, const char *value, failure *error);

@@ -72,10 +72,35 @@ static bool has_assignment(const char *text) {
     return false;
 }
 
+/* muparser would take "0 < x1 < 1" as "(0 < x1) < 1". */
+static bool has_chained_comparison(const char *text) {
+    bool *has_compared = allocate(strlen(text) + 1, sizeof *has_compared); /* at each depth */
+    bool is_chained = false;
+
+    for (size_t depth = 0; *text && !is_chained; text++) {
+        if (*text == '(') {
+            has_compared[++depth] = false;
+        } else if (*text == ')') {
+            depth -= depth > 0;
+        } else if (strchr("&|?:,", *text)) {
+            has_compared[depth] = false;
+        } else if (strchr("<>=", *text) && text[1] != '=') {
+            is_chained = has_compared[depth];
+            has_compared[depth] = true;
+        }
+    }
+
+    free(has_compared);
+    return is_chained;
+}
+
 static bool check_formula(const function *source, failure *error) {
     if (has_assignment(source->text))
         return fail(error, CODE_BAD_INPUT,
                     "--expr has a lone '='; give only the right-hand side, and compare with '=='");
+    if (has_chained_comparison(source->text))
+        return fail(error, CODE_BAD_INPUT,
+                    "--expr has two comparisons in a row; write 0 < x1 && x1 < 1, or add brackets");
     if (strstr(source->text, "**"))
         return fail(error, CODE_BAD_INPUT, "--expr has '**'; write a power as x1^2");
 

@@ -1,6 +1,7 @@
 #include "function/function.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -71,16 +72,22 @@ char *function_cache_name(const function *source, const char *chosen) {
     return name;
 }
 
-bool function_fits(const function *source, const char *cache_name) {
-    if (!source->type->is_self_contained)
-        return true;
-
+/* Whether the end of `cache_name` starts as this function's own name does, for `compared` bytes. */
+static bool ends_like_own_name(const function *source, const char *cache_name, size_t compared) {
     char *own = function_cache_name(source, NULL);
     size_t length = strlen(cache_name), own_length = strlen(own);
     const char *tail = cache_name + (length > own_length ? length - own_length : 0);
 
-    bool is_of_this_form = strncmp(tail, own, strlen(source->type->name) + 1) == 0;
-    bool fits = !is_of_this_form || strcmp(tail, own) == 0;
+    bool is_alike = strncmp(tail, own, compared) == 0;
     free(own);
-    return fits;
+    return is_alike;
+}
+
+bool function_owns(const function *source, const char *cache_name) {
+    return source->type->is_self_contained && ends_like_own_name(source, cache_name, SIZE_MAX);
+}
+
+bool function_fits(const function *source, const char *cache_name) {
+    return !source->type->is_self_contained || function_owns(source, cache_name) ||
+           !ends_like_own_name(source, cache_name, strlen(source->type->name) + 1);
 }

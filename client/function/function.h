@@ -57,6 +57,8 @@ void function_free(function *source);
 /* A new string: the name for its values in the daemon. `chosen` is the user's, or NULL. */
 char *function_cache_name(const function *source, const char *chosen);
 
+/* Whether `cache_name` was made from this very formula or image, and so has no stale values. */
+bool function_owns(const function *source, const char *cache_name);
 /* False if `cache_name` was made from another formula or image. */
 bool function_fits(const function *source, const char *cache_name);
 

@@ -166,6 +166,10 @@ void journal_add_value(journal *log, const double *point, double value) {
     append(log, line, size);
 }
 
+bool journal_is_whole(const journal *log) {
+    return log && !log->is_broken;
+}
+
 void journal_clear(journal *log) {
     if (log && ftruncate(log->file, 0) == 0)
         log->is_broken = false;

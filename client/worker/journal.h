@@ -13,6 +13,8 @@ bool journal_open(remote_job *job, journal **log, failure *error);
 /* All of these accept NULL, and the first two may be called from any thread. */
 void journal_add_batch(journal *log, const char *batch);
 void journal_add_value(journal *log, const double *point, double value);
+/* Whether it has all that was added, which on a full disk it may not. */
+bool journal_is_whole(const journal *log);
 void journal_clear(journal *log);
 /* Removes the file if it is empty. */
 void journal_close(journal *log);

@@ -22,8 +22,7 @@ static void forget(leases *set, size_t index) {
 
 static rows sorted_points(const rows *from, int dimension) {
     rows sorted = {.width = dimension};
-    for (size_t i = 0; i < from->count; i++)
-        rows_add(&sorted, row_at(from, i));
+    rows_add_all(&sorted, from);
     rows_sort(&sorted);
     return sorted;
 }

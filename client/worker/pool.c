@@ -255,20 +255,15 @@ pool_state pool_wait(pool *slots, double seconds) {
     return state;
 }
 
-static void add_all(rows *to, const rows *from) {
-    for (size_t i = 0; i < from->count; i++)
-        rows_add(to, row_at(from, i));
-}
-
 /* A daemon that was restarted, or that missed a renewal, offers points that we are working on. */
 void pool_add(pool *slots, const rows *points) {
     rows held = {.width = points->width};
 
     pthread_mutex_lock(&slots->lock);
-    add_all(&held, &slots->queue);
-    add_all(&held, &slots->finished);
+    rows_add_all(&held, &slots->queue);
+    rows_add_all(&held, &slots->finished);
     for (size_t i = 0; i < slots->slot_count; i++)
-        add_all(&held, &slots->slots[i].points);
+        rows_add_all(&held, &slots->slots[i].points);
     rows_sort(&held);
 
     for (size_t i = points->count; i-- > 0;) {
@@ -283,7 +278,7 @@ void pool_add(pool *slots, const rows *points) {
 
 static void move_all(pool *slots, rows *to, rows *from) {
     pthread_mutex_lock(&slots->lock);
-    add_all(to, from);
+    rows_add_all(to, from);
     from->count = 0;
     pthread_mutex_unlock(&slots->lock);
 }

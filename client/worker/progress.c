@@ -23,8 +23,9 @@ progress progress_start(const arguments *given) {
 }
 
 static void print_counts(buffer *line, const json_t *job) {
-    buffer_print(line, "%lld points from %lld evaluations", integer_in(job, "points"),
-                 integer_in(job, "evaluations"));
+    long long points = integer_in(job, "points"), evaluations = integer_in(job, "evaluations");
+    buffer_print(line, "%lld point%s from %lld evaluation%s", points, points == 1 ? "" : "s",
+                 evaluations, evaluations == 1 ? "" : "s");
     if (integer_in(job, "cached") > 0)
         buffer_print(line, " and %lld cached", integer_in(job, "cached"));
 }

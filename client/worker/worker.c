@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "base/clock.h"
-#include "base/number.h"
 #include "worker/leases.h"
 #include "worker/progress.h"
 
@@ -203,16 +202,8 @@ static bool work(worker *self, failure *error) {
 }
 
 static void print_untold(const worker *self) {
-    int dimension = self->job->box.dimension;
     buffer table = {0};
-    for (int axis = 1; axis <= dimension; axis++)
-        buffer_print(&table, "x%d,", axis);
-    buffer_print(&table, "value\n");
-
-    for (size_t i = 0; i < self->untold.count; i++) {
-        print_point(&table, row_at(&self->untold, i), dimension + 1, ",");
-        buffer_print(&table, "\n");
-    }
+    rows_print_csv(&table, &self->untold, self->job->box.dimension);
 
     note("the daemon did not get %zu values. They are on standard output; save them as FILE and "
          "run 'scarp tell %s FILE'",
@@ -231,7 +222,7 @@ static bool wind_up(worker *self, exit_code cause, failure *error) {
     bool ok = is_there && tell(self, error) && leases_give_back_all(&self->batches, error);
     if (ok || cause == CODE_NO_JOB)
         journal_clear(self->log);
-    else if (self->untold.count > 0 && !self->log)
+    else if (self->untold.count > 0 && !journal_is_whole(self->log))
         print_untold(self);
 
     size_t failures = pool_wait(self->slots, 0).failures;

@@ -5,6 +5,7 @@ import json
 import math
 import os
 import pty
+import resource
 import shutil
 import signal
 
@@ -70,6 +71,7 @@ def test_every_job_option_reaches_the_daemon(scarp):
 
 def test_formulas_have_the_usual_functions_and_constants(scarp, shared_daemon):
     formula = "-x1^2 + log(e) + floor(x1) + atan2(x1, 2) + sin(pi * x1) + fmod(7, 4) + (x1 <= 0)"
+    formula += " + ((x1 >= 2) != (x1 == 3) || x1 > 4 && x1 < 5 ? x1 < 6 : min(x1 > 7, x1 > 8))"
     job = json.loads(scarp("find", "--expr", formula, *LINE, "--budget", 9, "--json").stdout)
 
     values = Job(shared_daemon, job["id"]).evaluations()
@@ -85,6 +87,8 @@ def test_formulas_have_the_usual_functions_and_constants(scarp, shared_daemon):
         (["--expr", "x3", *SQUARE], "x1 to x2"),
         (["--expr", "x1 +", *SQUARE], "--expr"),
         (["--expr", "x1 = 0 ? 1 : 2", *SQUARE], "'=='"),
+        (["--expr", "0 <= (x1) < 0.5 ? 1 : 2", *SQUARE], "0 < x1 && x1 < 1"),
+        (["--expr", "x1 > 0 == x2 > 0", *SQUARE], "add brackets"),
         (["--expr", "x1 < 0,5", *SQUARE], "with a point"),
         (["--command", "f {x3}", *SQUARE], "{x1} to {x2}"),
         (["--expr", "1", "--command", "f", *SQUARE], "only one of"),
@@ -138,6 +142,18 @@ def test_values_that_the_daemon_never_got_survive_a_kill(local_scarp, daemon):
     daemon.start(same_port=True)
     assert_step(scarp(*words).stdout)
     assert len(scarp.lines("calls")) == len(set(scarp.lines("calls")))
+
+
+def test_values_that_neither_daemon_nor_disk_will_take_are_printed(local_scarp, daemon):
+    def fill_the_disk():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+
+    command = f"kill -9 {daemon.process.pid}; echo 7 # {{x1}}"
+    words = ["find", "--command", command, *LINE, "--server", daemon.url, "--reconnect", 0]
+    done = local_scarp(*words, code=3, preexec_fn=fill_the_disk)
+    daemon.kill()
+    assert [row["value"] for row in rows_of(done.stdout)] == ["7"] and "scarp tell" in done.stderr
 
 
 def test_a_larger_budget_goes_on(scarp):

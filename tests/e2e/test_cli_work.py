@@ -143,3 +143,11 @@ def test_another_formula_cannot_join_a_job(scarp):
     scarp("find", "--expr", "x1", *spec)
     assert "another --expr" in scarp("work", "formula", "--expr", "2 * x1", code=2).stderr
     scarp("work", "formula", "--expr", "x1")
+
+
+def test_values_from_another_job_get_a_warning(scarp, shared_daemon):
+    first = shared_daemon.create(**LINE, function="shared")
+    assert "stale" not in scarp("work", first.id, "--expr", "1").stderr
+
+    second = shared_daemon.create(**LINE, function="shared")
+    assert "--function with a new name" in scarp("work", second.id, "--expr", "2").stderr
