@@ -499,15 +499,20 @@ paths:
         - name: dimension
           in: query
           allowEmptyValue: true
-          description: A binary body needs it. With a JSON body, the points must agree with it.
+          description: A binary body needs it. With any other, the points must agree with it.
           schema: {$ref: "#/components/schemas/Dimension"}
       requestBody:
         required: true
-        description: In binary, a row is a point and its value.
+        description: |
+          In binary, a row is a point and its value. CSV has the header `x1,...,xn,value`, as it is
+          exported, and `NaN` or `NA` for no value.
         content:
           application/json:
             schema: {$ref: "#/components/schemas/Import"}
             example: {points: [[0, 0], [0.5, 0]], values: [1.5, null]}
+          text/csv:
+            schema: {type: string}
+            example: "x1,x2,value\n0,0,1.5\n0.5,0,NaN\n"
           application/octet-stream:
             schema: {type: string, format: binary}
       responses:

@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "routes/routes.h"
+#include "util/csv.h"
 #include "util/log.h"
+#include "util/text.h"
 #include "json/writer.h"
 
 static json_t *function_to_json(const char *name, const struct function_record *function) {
@@ -92,28 +94,59 @@ static bool split_rows(double *rows, size_t count, size_t dimension, struct buff
     return !values->failed || fail_memory(fault);
 }
 
-static bool import_binary(struct request *request, struct reply *reply, struct fault *fault) {
-    uint64_t dimension = 0;
-    struct field fields[] = {dimension_field(&dimension, true), {0}};
-
-    size_t count;
-    if (!request_read_query(request, fields, fault) ||
-        !request_binary_rows(request, dimension + 1, &count, fault))
-        return false;
-
+static bool import_rows(struct request *request, struct buffer *rows, size_t dimension,
+                        struct reply *reply, struct fault *fault) {
     struct buffer values = {0};
-    double *rows = buffer_doubles(&request->body);
-    bool ok = split_rows(rows, count, dimension, &values, fault) &&
-              import(request, &(struct offer){rows, buffer_doubles(&values), count, dimension},
+    double *points = buffer_doubles(rows);
+    size_t count = buffer_rows(rows, dimension + 1);
+    bool ok = split_rows(points, count, dimension, &values, fault) &&
+              import(request, &(struct offer){points, buffer_doubles(&values), count, dimension},
                      reply, fault);
 
     buffer_free(&values);
     return ok;
 }
 
+static bool import_binary(struct request *request, struct reply *reply, struct fault *fault) {
+    uint64_t dimension = 0;
+    struct field fields[] = {dimension_field(&dimension, true), {0}};
+
+    size_t count;
+    return request_read_query(request, fields, fault) &&
+           request_binary_rows(request, dimension + 1, &count, fault) &&
+           import_rows(request, &request->body, dimension, reply, fault);
+}
+
+static bool import_csv(struct request *request, struct reply *reply, struct fault *fault) {
+    uint64_t stated = 0;
+    struct field fields[] = {dimension_field(&stated, false), {0}};
+
+    size_t dimension = 0;
+    struct buffer rows = {0};
+    bool ok = request_read_query(request, fields, fault) &&
+              csv_read_evaluations(&request->body, &rows, &dimension, fault);
+    if (ok && stated != 0 && stated != dimension)
+        ok = fail(fault, FAULT_WRONG_COUNT, "the header goes up to x%zu, but dimension is %zu",
+                  dimension, (size_t)stated);
+
+    ok = ok && import_rows(request, &rows, dimension, reply, fault);
+    buffer_free(&rows);
+    return ok;
+}
+
+/* The text itself says which it is, since curl calls both a form. */
+static bool is_json(const struct buffer *text) {
+    return text->size == 0 || text->data[strspn(text->data, " \t\r\n")] == '{';
+}
+
 bool post_function_evaluations(struct request *request, struct reply *reply, struct fault *fault) {
-    return request_sends_binary(request) ? import_binary(request, reply, fault)
-                                         : import_json(request, reply, fault);
+    if (request_sends_binary(request))
+        return import_binary(request, reply, fault);
+    if (!text_to_utf8(&request->body, fault))
+        return false;
+
+    return is_json(&request->body) ? import_json(request, reply, fault)
+                                   : import_csv(request, reply, fault);
 }
 
 bool delete_function(struct request *request, struct reply *reply, struct fault *fault) {

@@ -35,6 +35,8 @@ RULES_IN_WORDS = [
     r"the batch's points are numbered from 0",
     r"dimension is (missing|given twice)",
     r"points is empty",
+    r"nor CSV with the header",
+    r"the body is not text",
 ]
 
 

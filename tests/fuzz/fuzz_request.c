@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "util/csv.h"
 #include "json/fields.h"
 #include "json/writer.h"
 
@@ -97,8 +98,27 @@ static void try_decoder(decoder *decode, const uint8_t *bytes, size_t size) {
     buffer_free(&text);
 }
 
+static void try_csv(const uint8_t *bytes, size_t size) {
+    struct buffer text = {0}, rows = {0};
+    struct fault fault = {.code = FAULT_INTERNAL};
+    buffer_add(&text, bytes, size);
+
+    size_t dimension;
+    if (csv_read_evaluations(&text, &rows, &dimension, &fault)) {
+        assert(dimension >= 1 && dimension <= SCARP_MAX_DIMENSION);
+        assert(buffer_rows(&rows, 1) % (dimension + 1) == 0);
+    } else {
+        assert(fault_status(fault.code) == 400);
+        check_text(fault.message);
+    }
+
+    buffer_free(&rows);
+    buffer_free(&text);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     try_decoder(fields_from_json, bytes, size);
     try_decoder(read_as_query, bytes, size);
+    try_csv(bytes, size);
     return 0;
 }
