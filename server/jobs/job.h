@@ -93,8 +93,16 @@ bool job_needs(const struct job *job, const double *point, size_t *index);
 /* Expires leases, and counts those left. Needs the ledger's lock. */
 void job_review_leases(struct job *job);
 
-/* renew.c */
+/* restore.c. The first job on a function restores the other jobs' leases too. Needs the ledger's
+ * lock. */
 bool job_restore_leases(struct job *job, struct fault *fault);
+/* For a job that is cancelled or deleted while it is not loaded. */
+void job_end_restored_leases(struct job *job);
+
+/* renew.c. Leases to a batch its points that are still needed, free, and not given back. `owner` is
+ * the number of this job, or of another on its function. Needs the ledger's lock. */
+bool job_take_hold(struct job *job, int64_t owner, const struct batch_record *batch, double expires,
+                   struct fault *fault);
 /* Checks the selection's indices against the batch. */
 bool selection_check(const struct selection *selection, const struct batch_record *batch,
                      struct fault *fault);

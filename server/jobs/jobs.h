@@ -55,6 +55,11 @@ struct page {
     struct buffer rows;
 };
 
+static inline uint64_t page_length(const struct page *page) {
+    uint64_t left = page->total > page->offset ? page->total - page->offset : 0;
+    return left < page->limit ? left : page->limit;
+}
+
 /* result.c. Rows are job_result_width wide. */
 bool jobs_result(struct jobs *jobs, const char *id, struct page *page, struct job_record *job,
                  struct fault *fault);

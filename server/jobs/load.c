@@ -2,6 +2,7 @@
  *
  * They are stored in the order of their rounds, so each is found in the round at hand and replay
  * needs no index of them. One that is not found is parked, and used if a later round wants it. */
+#include <math.h>
 #include <stdlib.h>
 
 #include "jobs/job.h"
@@ -86,7 +87,7 @@ static bool replay(struct job *job, struct fault *fault) {
     while (ok && cursor.position < cursor.end) {
         ok = store_next_rows(job->jobs->setup.store, &cursor, fault);
         for (size_t i = 0; ok && i < cursor.count; i++)
-            ok = replay_row(job, cursor.rows + i * (cursor.dimension + 1), cursor.cached, fault);
+            ok = replay_row(job, cursor.rows + i * cursor.width, cursor.cached, fault);
     }
 
     buffer_free(&cursor.chunk);
@@ -128,8 +129,9 @@ bool job_load(struct job *job, struct fault *fault) {
 static void leave_ledger(struct job *job) {
     struct ledger *ledger = job->work->ledger;
     pthread_mutex_lock(&ledger->lock);
-    ledger->job_count--;
     leases_end_job(&ledger->leases, job->record.number);
+    if (--ledger->job_count == 0)
+        leases_expire(&ledger->leases, INFINITY); /* the next job to come restores the others' */
     pthread_cond_broadcast(&ledger->changed);
     pthread_mutex_unlock(&ledger->lock);
 

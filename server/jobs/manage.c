@@ -83,6 +83,8 @@ static bool apply_change(struct job *job, const struct job_change *change, struc
     job->record = after;
     if (job->work)
         pass_on_change(job);
+    else if (after.progress.state == JOB_CANCELLED)
+        job_end_restored_leases(job);
     return true;
 }
 
@@ -110,6 +112,7 @@ bool jobs_delete(struct jobs *jobs, const char *id, struct fault *fault) {
     if (ok) {
         log_line("job %s: deleted", job->id);
         job_unload(job);
+        job_end_restored_leases(job);
         job->has_record = false;
     }
 

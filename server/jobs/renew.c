@@ -1,4 +1,4 @@
-/* Extending leases, giving them back, and restoring them when a job is loaded. */
+/* Extending leases, and giving them back. */
 #include <math.h>
 #include <string.h>
 
@@ -18,9 +18,8 @@ bool selection_check(const struct selection *selection, const struct batch_recor
     return true;
 }
 
-/* Leases to the batch its points that are still needed, free, and not given back. */
-static bool take_hold(struct job *job, const struct batch_record *batch, double expires,
-                      struct fault *fault) {
+bool job_take_hold(struct job *job, int64_t owner, const struct batch_record *batch, double expires,
+                   struct fault *fault) {
     struct ledger *ledger = job->work->ledger;
     size_t dimension = job->record.spec.dimension;
     struct buffer wanted = {0};
@@ -29,47 +28,17 @@ static bool take_hold(struct job *job, const struct batch_record *batch, double 
         size_t index;
         const double *point = buffer_doubles(&batch->points) + i * dimension;
         bool released = batch->released.size > 0 && batch->released.data[i];
-        if (!released && job_needs(job, point, &index) && !point_table_find(&ledger->values, point))
+        bool needed = owner != job->record.number || job_needs(job, point, &index);
+        if (!released && needed && !point_table_find(&ledger->values, point))
             buffer_add(&wanted, point, dimension * sizeof *point);
     }
 
     leases_end_batch(&ledger->leases, batch->number);
     bool ok = !wanted.failed &&
-              leases_grant(&ledger->leases, job->record.number, batch->number,
-                           buffer_doubles(&wanted), buffer_rows(&wanted, dimension), expires);
+              leases_grant(&ledger->leases, owner, batch->number, buffer_doubles(&wanted),
+                           buffer_rows(&wanted, dimension), expires);
     buffer_free(&wanted);
     return ok || fail_memory(fault);
-}
-
-/* What took the daemon down may have taken a lease's worker too, so one from before a restart is
- * honoured only for a while, and only if its worker chose its length or has extended it. */
-static double restored_expiry(const struct jobs *jobs, const struct batch_record *batch) {
-    double expires = clock_steady() + (batch->renewed + batch->seconds - clock_wall());
-    if (batch->renewed >= jobs->started_wall)
-        return expires;
-
-    double grace = batch->survives_restart ? jobs->setup.restart_grace : 0;
-    return fmin(expires, jobs->started_steady + grace);
-}
-
-bool job_restore_leases(struct job *job, struct fault *fault) {
-    struct store *store = job->jobs->setup.store;
-    struct buffer ids = {0};
-    bool ok = store_list_leases(store, job->record.number, &ids, fault);
-
-    for (size_t offset = 0; ok && offset < ids.size; offset += ID_SIZE) {
-        struct batch_record batch = {0};
-        ok = store_get_batch(store, &job->record, ids.data + offset, &batch, fault);
-
-        double expires = restored_expiry(job->jobs, &batch);
-        if (ok && expires > clock_steady())
-            ok = take_hold(job, &batch, expires, fault);
-        batch_record_free(&batch);
-    }
-
-    buffer_free(&ids);
-    job_review_leases(job);
-    return ok;
 }
 
 /* The lease in memory is right either way, and workers must be able to hold on to their points
@@ -97,7 +66,7 @@ static bool extend(struct job *job, struct batch_record *batch, uint64_t *held,
     pthread_mutex_lock(&ledger->lock);
 
     job_review_leases(job);
-    bool ok = take_hold(job, batch, clock_steady() + batch->seconds, fault);
+    bool ok = job_take_hold(job, job->record.number, batch, clock_steady() + batch->seconds, fault);
     *held = leases_held_by_batch(&ledger->leases, batch->number);
     pthread_mutex_unlock(&ledger->lock);
 

@@ -1,11 +1,5 @@
 #include "jobs/job.h"
 
-/* How many rows the page has. */
-static uint64_t page_length(const struct page *page) {
-    uint64_t left = page->total > page->offset ? page->total - page->offset : 0;
-    return left < page->limit ? left : page->limit;
-}
-
 static void add_row(struct buffer *rows, const scarp_result *result, size_t i, bool with_bracket) {
     size_t dimension = (size_t)result->dimension, point_size = dimension * sizeof(double);
     buffer_add(rows, result->points + i * dimension, point_size);
@@ -57,18 +51,31 @@ static bool bring_up_to_date(struct job *job, struct fault *fault) {
     return job_settle(job, fault) && (!is_cancelled || job_keep_result(job, fault));
 }
 
+static bool copy_stored_result(const struct job *job, struct page *page, struct fault *fault) {
+    struct row_cursor cursor = store_result_rows(&job->record);
+    page->total = cursor.end;
+    cursor.position = page->offset;
+    cursor.end = page->offset + page_length(page);
+
+    bool ok = true;
+    while (ok && cursor.position < cursor.end) {
+        ok = store_next_rows(job->jobs->setup.store, &cursor, fault);
+        if (ok)
+            buffer_add(&page->rows, cursor.rows, cursor.count * cursor.width * sizeof(double));
+    }
+
+    buffer_free(&cursor.chunk);
+    return ok && (!page->rows.failed || fail_memory(fault));
+}
+
 static bool read_result(struct job *job, struct page *page, struct fault *fault) {
     /* What has been found can be read even while the disk is too full to note any progress. */
     if (!job->record.progress.has_result && !bring_up_to_date(job, fault) &&
         (fault->code != FAULT_DISK_FULL || !job->work))
         return false;
 
-    if (!job->record.progress.has_result)
-        return result_rows(job, page, fault);
-
-    page->total = job->record.progress.points;
-    return store_read_result(job->jobs->setup.store, &job->record, page->offset, page_length(page),
-                             &page->rows, fault);
+    return job->record.progress.has_result ? copy_stored_result(job, page, fault)
+                                           : result_rows(job, page, fault);
 }
 
 bool jobs_result(struct jobs *jobs, const char *id, struct page *page, struct job_record *record,

@@ -98,7 +98,7 @@ static bool drop_known(struct telling *telling, struct fault *fault) {
     while (ok && telling->offered.count > 0 && cursor.position < cursor.end) {
         ok = store_next_rows(telling->job->jobs->setup.store, &cursor, fault);
         for (size_t i = 0; ok && i < cursor.count; i++) {
-            const double *row = cursor.rows + i * (cursor.dimension + 1);
+            const double *row = cursor.rows + i * cursor.width;
             settle_known(telling, row, row[cursor.dimension]);
         }
     }

@@ -29,18 +29,12 @@ static const struct layout evaluations = {
 
 static bool export_rows(struct request *request, struct row_cursor cursor, struct reply *reply,
                         struct fault *fault) {
-    struct table table = {.layout = &evaluations,
-                          .dimension = cursor.dimension,
-                          .width = cursor.dimension + 1,
-                          .page.total = cursor.end,
-                          .store = request->service->store,
-                          .cursor = cursor};
+    struct table table = {
+        .layout = &evaluations, .dimension = cursor.dimension, .width = cursor.width};
     if (!table_read_query(&table, request, fault))
         return false;
 
-    const struct page *page = &table.page;
-    if (page->offset < page->total && page->limit < page->total - page->offset)
-        table.cursor.end = page->offset + page->limit;
+    table_use_cursor(&table, request->service->store, cursor);
     return table_reply(&table, reply, fault);
 }
 

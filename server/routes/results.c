@@ -82,11 +82,23 @@ static const struct layout refined = {.columns = {{"points", table_write_point}}
 static const struct layout pending = {.columns = {{"points", table_write_point}},
                                       .write_binary = pack_point};
 
+/* A result that may yet change is copied, so that a reply never mixes two of them. */
+static bool find_result(struct request *request, struct table *table, struct job_record *job,
+                        struct fault *fault) {
+    struct service *service = request->service;
+    if (!store_get_job(service->store, request->name, job, fault))
+        return false;
+    if (job->progress.state != JOB_DONE)
+        return jobs_result(service->jobs, request->name, &table->page, job, fault);
+
+    table_use_cursor(table, service->store, store_result_rows(job));
+    return true;
+}
+
 bool get_result(struct request *request, struct reply *reply, struct fault *fault) {
     struct job_record job;
     struct table table = {0};
-    if (!table_read_query(&table, request, fault) ||
-        !jobs_result(request->service->jobs, request->name, &table.page, &job, fault)) {
+    if (!table_read_query(&table, request, fault) || !find_result(request, &table, &job, fault)) {
         buffer_free(&table.page.rows);
         return false;
     }

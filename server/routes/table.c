@@ -49,6 +49,13 @@ bool table_read_query(struct table *table, const struct request *request, struct
     return request_read_query(request, fields, fault);
 }
 
+void table_use_cursor(struct table *table, struct store *store, struct row_cursor cursor) {
+    table->store = store;
+    table->page.total = cursor.end;
+    table->cursor = cursor;
+    table->cursor.end = table->page.offset + page_length(&table->page);
+}
+
 static void start_pass(struct table_stream *stream, struct buffer *out) {
     struct table *table = &stream->table;
     stream->written = 0;

@@ -38,6 +38,8 @@ struct table {
 
 /* Reads limit, offset and format. */
 bool table_read_query(struct table *table, const struct request *request, struct fault *fault);
+/* Has the page that was asked for read from the store while it is sent. */
+void table_use_cursor(struct table *table, struct store *store, struct row_cursor cursor);
 /* Takes over the table's rows. */
 bool table_reply(struct table *table, struct reply *reply, struct fault *fault);
 

@@ -49,8 +49,6 @@ bool store_list_jobs(struct store *store, const struct job_filter *filter, struc
 bool store_update_job(struct store *store, struct job_record *job, const struct buffer *result,
                       struct fault *fault);
 bool store_delete_job(struct store *store, const struct job_record *job, struct fault *fault);
-bool store_read_result(struct store *store, const struct job_record *job, uint64_t offset,
-                       uint64_t count, struct buffer *rows, struct fault *fault);
 
 /* evaluations.c. A row is a point and then its value. */
 struct new_rows {
@@ -67,10 +65,11 @@ bool store_add_rows(struct store *store, struct job_record *job, const struct ne
 bool store_import_rows(struct store *store, const char *function, size_t dimension,
                        const double *rows, size_t count, struct fault *fault);
 
-/* Reads an owner's rows in order, a chunk at a time. */
+/* cursor.c: reads an owner's rows in order, a chunk at a time. */
 struct row_cursor {
-    int64_t job, function; /* one of them */
-    size_t dimension;
+    const char *query;
+    int64_t owner;
+    size_t dimension, width;
     uint64_t position, end;
 
     struct buffer chunk; /* the caller frees it */
@@ -81,6 +80,8 @@ struct row_cursor {
 
 struct row_cursor store_job_rows(const struct job_record *job);
 struct row_cursor store_function_rows(const struct function_record *function);
+/* For a job that has_result. Only that of a job that is done is sure to stay as it is. */
+struct row_cursor store_result_rows(const struct job_record *job);
 /* Call while position < end. */
 bool store_next_rows(struct store *store, struct row_cursor *cursor, struct fault *fault);
 
@@ -102,6 +103,9 @@ bool store_get_batch(struct store *store, const struct job_record *job, const ch
 bool store_update_lease(struct store *store, const struct batch_record *batch, struct fault *fault);
 /* Adds ID_SIZE bytes for each batch whose lease has not run out, the last renewed first. */
 bool store_list_leases(struct store *store, int64_t job, struct buffer *ids, struct fault *fault);
+/* Adds ID_SIZE bytes for each other job on the same function that has such a lease. */
+bool store_list_lease_holders(struct store *store, const struct job_record *job, struct buffer *ids,
+                              struct fault *fault);
 
 /* models.c */
 bool store_get_model(struct store *store, const char *sha256, struct buffer *content,
