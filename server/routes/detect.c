@@ -80,10 +80,26 @@ static void write_box(struct buffer *out, const double *box, size_t dimension) {
     buffer_add_text(out, "}");
 }
 
+/* Each troubled node may give a box, so the reply could be many times the size of any body. */
+static bool check_step_size(const struct detection *detection, size_t dimension,
+                            const float *probabilities, struct fault *fault) {
+    size_t troubled = 0, most = MAX_NUMBERS / (2 * dimension);
+    for (size_t i = 0; i < detection->values.count; i++)
+        troubled += probabilities[i] >= detection->threshold;
+
+    return troubled <= most ||
+           fail(fault, FAULT_TOO_LARGE,
+                "%zu nodes are troubled, but the limit for one step is %zu; send fewer rows of "
+                "values at a time, or raise threshold",
+                troubled, most);
+}
+
 static bool write_step(struct buffer *out, const struct detection *detection,
                        const struct model *model, const float *probabilities, struct fault *fault) {
     const scarp_grid *grid = scarp_detector_grid(model->detector);
     size_t dimension = (size_t)scarp_grid_dimension(grid);
+    if (!check_step_size(detection, dimension, probabilities, fault))
+        return false;
 
     scarp_error error;
     scarp_step *step =
@@ -128,7 +144,7 @@ static bool detect_json(struct request *request, const struct model *model, stru
     struct field fields[] = {
         {"values", FIELD_MATRIX, .to = &detection.values, .required = true, .nullable = true},
         {"boxes", FIELD_BOXES, .to = &detection.boxes},
-        {"threshold", FIELD_REAL, .to = &detection.threshold, .most = 1},
+        {"threshold", FIELD_REAL, .to = &detection.threshold, .positive = true, .most = 1},
         {"min_edge", FIELD_REAL, .to = &detection.min_edge},
         {0}};
 

@@ -137,13 +137,14 @@ static struct selection select_from(const char *batch, const struct numbers *ind
                               buffer_doubles(&indices->buffer), indices->count};
 }
 
-static bool check_tell_form(const struct selection *selection, bool has_points,
+/* An ask without points gives an empty batch, which a simple worker tells like any other. */
+static bool check_tell_form(const struct selection *selection, bool has_points, size_t value_count,
                             struct fault *fault) {
     if (has_points && (*selection->batch || selection->has_indices))
         return fail(fault, FAULT_INVALID_FIELD,
                     "points does not go with batch or indices; say in one way which points the "
                     "values belong to");
-    return has_points || *selection->batch ||
+    return has_points || *selection->batch || value_count == 0 ||
            fail(fault, FAULT_MISSING_FIELD,
                 "batch is missing; send the one that ask returned, or the points themselves");
 }
@@ -163,7 +164,7 @@ static bool tell_json(struct request *request, struct reply *reply, struct fault
     struct selection selection = select_from(batch, &indices, fields);
     struct offer offer = {.values = buffer_doubles(&values.buffer), .count = values.count};
 
-    ok = ok && check_tell_form(&selection, has_points, fault) &&
+    ok = ok && check_tell_form(&selection, has_points, values.count, fault) &&
          (!has_points || offer_from_numbers(&points, &values, &offer, fault)) &&
          tell(request, &selection, &offer, reply, fault);
 

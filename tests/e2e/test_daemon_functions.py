@@ -59,6 +59,19 @@ def test_jobs_that_run_at_once_share_points_and_values(shared_daemon):
     assert b.ask()["points"] == held["points"]
 
 
+@pytest.mark.parametrize("method, route", [("POST", "/cancel"), ("DELETE", "")])
+def test_after_a_restart_a_job_leaves_alone_what_another_holds(daemon, method, route):
+    a, b = daemon.create(function="f"), daemon.create(function="f")
+    held = a.ask(max_points=10, lease_seconds=3600)
+    a.post("/tell", batch=held["batch"], indices=[0], values=[1])
+
+    daemon.restart()
+    assert not any(point in held["points"] for point in b.ask()["points"])
+
+    daemon.call(method, a.path + route)
+    assert b.ask()["points"] == held["points"][1:]
+
+
 @pytest.mark.concurrency
 def test_many_jobs_on_one_function_evaluate_each_point_once(daemon):
     sizes = [1 / 16, 1 / 16, 1 / 32]
@@ -199,8 +212,52 @@ def test_numbers_keep_their_bits_in_every_format(shared_daemon):
         assert np.array(shared_daemon.get(path)["values"]).tobytes() == values.tobytes()
         assert shared_daemon.send("GET", path + "?format=binary").body == rows.tobytes()
 
+    spreadsheet = path_of("spreadsheet") + "/evaluations"
+    shared_daemon.call("POST", spreadsheet, shared_daemon.send("GET", packed + "?format=csv").body)
+    assert shared_daemon.send("GET", spreadsheet + "?format=binary").body == rows.tobytes()
+
     page = shared_daemon.get(packed + "?offset=32760&limit=20")
     assert page["total"] == len(values) and page["values"] == values[32760:32780].tolist()
+
+
+@pytest.mark.parametrize(
+    "text, encoding",
+    [
+        ("x1,x2,value\n0.5,-1.0,2.5\n1.0,0.001,NaN\n", "utf-8"),
+        ('"","x1","x2","value"\n"1",0.5,-1,2.5\n"2",1,1e-03,NA\n', "utf-8"),
+        ("Run 7;;\r\nX1;X2;Value\r\n0,5;-1;2,5\r\n;;\r\n1;1,0E-03;inf\r\n\r\n", "utf-8-sig"),
+        ('value\tnote\tx2\tx1\r2.5\t"a\tb"\t-1\t.5\rnan\t\t0.001\t+1', "utf-16"),
+    ],
+)
+def test_csv_is_imported_however_it_was_saved(shared_daemon, text, encoding):
+    path = path_of(text) + "/evaluations"
+    shared_daemon.call("POST", path, text.encode(encoding))
+
+    expected = {"total": 2, "points": [[0.5, -1], [1, 0.001]], "values": [2.5, None]}
+    assert shared_daemon.get(path) == expected
+
+
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ("0,1\n", "header x1,...,xn,value"),
+        ("x1,value\n", "nothing to import"),
+        ("x1,x3,value\n0,0,1\n", "0 columns named x2"),
+        ("x1,value,value\n0,1,2\n", "2 columns named value"),
+        ("x1,x17,value\n0,0,1\n", "from 1 to 16"),
+        ("x1,value\n0,1\n\n0,5,1,5\n", "line 4 has 4 cells"),
+        ("x1,value\r\n0,1\r\n1,\r\n", 'value on line 3 is ""'),
+        ("x1,value\n0,1\nNaN,1\n", 'x1 on line 3 is "NaN"'),
+        ("x1;value\n0;1.234,5\n", 'value on line 2 is "1.234,5"'),
+        ("x1,value\n0,1\n\0", "not text"),
+    ],
+)
+def test_wrong_csv_is_refused_by_line_and_imports_nothing(shared_daemon, text, words):
+    path = path_of("refused") + "/evaluations"
+    reply = shared_daemon.send("POST", path, text.encode())
+
+    assert reply.status == 400 and words in reply.message
+    assert shared_daemon.send("GET", path).code == "unknown_function"
 
 
 def test_a_late_tell_of_a_point_that_another_job_has_is_compared(shared_daemon):

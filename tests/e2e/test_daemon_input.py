@@ -71,6 +71,12 @@ def test_a_flat_row_is_one_grid(shared_daemon):
     assert shared_daemon.post(DETECT, values=ROW) == shared_daemon.post(DETECT, values=[ROW])
 
 
+def test_detect_refuses_a_threshold_of_zero_as_a_job_does(shared_daemon):
+    body = {"values": [0] * 17, "threshold": 0}
+    reply = shared_daemon.send("POST", "/v1/detectors/classical-1d/detect", body)
+    assert reply.status == 400 and "threshold is 0, but must be above 0" in reply.message
+
+
 def test_a_chunked_body(shared_daemon):
     body = json.dumps({"values": [ROW] * 50}).encode()
     chunks = (body[at : at + 7] for at in range(0, len(body), 7))

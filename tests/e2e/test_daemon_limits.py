@@ -4,8 +4,10 @@ import contextlib
 import pathlib
 import re
 
+import numpy as np
 import pytest
 from harness import Reply, wait_until
+from tiny_model import NODES, tiny_model
 
 MIB = 1 << 20
 DETECT = "/v1/detectors/classical-1d/detect"
@@ -71,6 +73,28 @@ def test_big_uploads_are_capped_together_and_starve_no_worker(daemon):
 
 
 @pytest.mark.plain_only
+@pytest.mark.plain_only
+def test_a_step_with_too_many_troubled_nodes_is_refused(shared_daemon):
+    shared_daemon.call("PUT", "/v1/detectors/anxious", tiny_model(bias=1000))
+    rows = (1 << 21) // NODES + 1
+    body = {"values": [[0] * NODES] * rows, "boxes": [{"center": [0, 0], "edge": 1}] * rows}
+
+    reply = shared_daemon.send("POST", "/v1/detectors/anxious/detect", body)
+    assert reply.code == "too_large" and "send fewer rows" in reply.message
+
+
+@pytest.mark.plain_only
+def test_a_long_result_is_streamed_whole_or_in_pages(shared_daemon):
+    shared_daemon.call("PUT", "/v1/detectors/anxious", tiny_model(bias=1000))
+    job = shared_daemon.create(detector="anxious", strategy="refine", resolution=1 / 128)
+    job.finish(max_points=100000)
+
+    whole = np.array(job.result()["points"])
+    assert len(np.unique(whole, axis=0)) == job.get()["points"] > 32768
+    assert job.get("/result?offset=32760&limit=20")["points"] == whole[32760:32780].tolist()
+    assert job.get(f"/result?offset={len(whole) + 1}")["points"] == []
+
+
 def test_an_ask_for_too_much_gets_what_is_allowed(shared_daemon):
     job = shared_daemon.create(strategy="refine", explore=8, detector="classical")
     reply = job.send("/ask", {"max_points": 10**12}, {"Accept": "application/octet-stream"})

@@ -27,6 +27,11 @@ def test_held_points_are_not_handed_out_again(job):
     assert job.get()["leased"] == job.get()["pending"] == 5 + len(rest["points"])
 
 
+def test_an_ask_without_points_can_be_told_like_any_other(job):
+    job.ask()
+    assert job.post("/tell", batch=job.ask()["batch"], values=[])["told"] == tally()
+
+
 def test_an_expired_lease_is_handed_out_again_and_its_late_tell_used(job):
     late = job.ask(lease_seconds=0.2)
     again = job.ask(wait_seconds=20)
