@@ -14,14 +14,14 @@ scarp_recipe *scarp_recipe_parse(const void *bytes, size_t size, scarp_error *er
 void scarp_recipe_free(scarp_recipe *recipe);
 
 typedef struct {
-    double loss; /* the paper's weighted cross-entropy, summed over a grid's nodes */
-    double mae;  /* the mean absolute error of a node's probability */
+    double loss;              /* the paper's weighted cross-entropy, summed over a grid's nodes */
+    double mae;               /* the mean absolute error of a node's probability */
     double precision, recall; /* of nodes, at a threshold of 0.5 */
 } scarp_train_scores;
 
 typedef struct {
-    int epoch, epochs;      /* the one under way, from 1, and the most there can be */
-    uint64_t step, steps;   /* batches done in this epoch, and in a whole one */
+    int epoch, epochs;    /* the one under way, from 1, and the most there can be */
+    uint64_t step, steps; /* batches done in this epoch, and in a whole one */
     double learning_rate;
     double training_loss;   /* over this epoch so far */
     double validation_loss; /* after the last whole epoch; NaN before the first */
