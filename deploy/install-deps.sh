@@ -8,7 +8,8 @@ for purpose in "$@"; do
     case $purpose in
     build) more="gcc libc6-dev make pkg-config libmicrohttpd-dev libjansson-dev libopenblas-dev
                  libsqlite3-dev libcurl4-openssl-dev libmuparser-dev libpng-dev libgnutls28-dev" ;;
-    test) more="libcmocka-dev python3 python3-venv curl openssl git" ;;
+    # OpenBLAS's flags for static linking name libgfortran, which its package does not bring.
+    test) more="libcmocka-dev python3 python3-venv curl openssl git gfortran mount" ;;
     lint) more="clang clang-format clang-tidy libclang-rt-dev" ;;
     examples) more="curl jq octave r-base-core r-cran-jsonlite r-cran-curl nodejs" ;;
     browser) more="chromium chromium-driver fonts-dejavu-core" ;;
@@ -34,6 +35,11 @@ done
 
 as_root=
 [ "$(id -u)" = 0 ] || as_root=sudo
+if [ -n "$as_root" ] && ! command -v sudo >/dev/null; then
+    echo "Packages are missing, and there is no sudo. As root, run: apt-get install$missing" >&2
+    exit 1
+fi
+
 echo "Installing:$missing"
 $as_root apt-get -o DPkg::Lock::Timeout=600 update -qq
 # shellcheck disable=SC2086

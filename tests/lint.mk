@@ -1,7 +1,6 @@
-tracked = $(wildcard $(shell git ls-files --cached --others --exclude-standard $(1)))
 # FILES narrows the C checks, as in `make lint-c FILES='lib/grid/*'`.
-FILES ?= $(call tracked,'*.c' '*.h')
-C_FILES = $(filter %.c %.h,$(wildcard $(FILES)))
+FILES ?= $(sort $(shell find lib server client tests -name '*.[ch]'))
+C_FILES = $(or $(filter %.c %.h,$(wildcard $(FILES))),$(error FILES names no C file))
 
 .PHONY: lint lint-c lint-python format
 

@@ -1,7 +1,9 @@
 UNIT_TESTS = $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
 UNIT_SUPPORT = $(call objects_of,$(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c)))
+# Debian 12's sanitizers crash at start on kernels that randomise 32 bits of an address.
+FIXED_ADDRESSES = $(if $(SANITIZE),$(shell setarch -R true 2>/dev/null && echo setarch -R))
 PYTEST = SCARP_BUILD=$(abspath $(BUILD)) SCARP_SANITIZE=$(SANITIZE) \
-	$(PYTHON) -m pytest -c tests/pytest.ini
+	$(FIXED_ADDRESSES) $(PYTHON) -m pytest -c tests/pytest.ini
 
 .PHONY: test test-unit test-e2e venv
 
@@ -18,7 +20,7 @@ test:
 test-unit: $(UNIT_TESTS:$(BUILD)/tests/%=run-%)
 
 run-test_%: $(BUILD)/tests/test_%
-	$<
+	$(FIXED_ADDRESSES) $<
 
 test-e2e: all venv
 	$(PYTEST) -n $(JOBS) $(if $(SELECT),-m '$(SELECT)') tests/e2e

@@ -25,7 +25,7 @@ $(BUILD)/fuzzers/%: $(BUILD)/obj/tests/fuzz/fuzz_%.o $(BUILD)/libscarp.a
 
 fuzz-%: $(BUILD)/fuzzers/%
 	@mkdir -p $(BUILD)/corpus/$* $(BUILD)/findings
-	$< -max_total_time=$(FUZZ_SECONDS) -timeout=20 -verbosity=0 -print_funcs=0 \
+	$(FIXED_ADDRESSES) $< -max_total_time=$(FUZZ_SECONDS) -timeout=20 -verbosity=0 -print_funcs=0 \
 		-print_final_stats=1 -artifact_prefix=$(BUILD)/findings/$*- \
 		$(addprefix -dict=,$(wildcard tests/fuzz/$*.dict)) \
 		$(BUILD)/corpus/$* $(wildcard tests/fuzz/seeds/$*) $(FUZZ_FLAGS)
