@@ -14,8 +14,25 @@
 
 enum { TEMPORARY_NAME_TRIES = 1000 };
 
+scarp_short_path scarp_shorten_path(const char *path) {
+    static const char GAP[] = "...";
+    scarp_short_path shown;
+    size_t length = strlen(path);
+    bool cut = length >= sizeof shown.text;
+
+    /* The file's name is at the end. A UTF-8 character is kept or dropped whole. */
+    if (cut)
+        path += length - (sizeof shown.text - sizeof GAP);
+    while (cut && (*path & 0xc0) == 0x80)
+        path++;
+
+    stpcpy(stpcpy(shown.text, cut ? GAP : ""), path);
+    return shown;
+}
+
 static scarp_status fail_system(scarp_error *error, const char *verb, const char *path) {
-    return scarp_fail(error, SCARP_IO, "cannot %s %s: %s", verb, path, strerror(errno));
+    return scarp_fail(error, SCARP_IO, "cannot %s %s: %s", verb, scarp_shorten_path(path).text,
+                      strerror(errno));
 }
 
 /* A file that shrinks meanwhile reads as a shorter one. */
@@ -37,12 +54,13 @@ static void *read_open_file(int file, const char *path, size_t limit, size_t *si
                             scarp_error *error) {
     struct stat status;
     if (fstat(file, &status) != 0 || !S_ISREG(status.st_mode)) {
-        scarp_fail(error, SCARP_IO, "cannot read %s: it is not a regular file", path);
+        scarp_fail(error, SCARP_IO, "cannot read %s: it is not a regular file",
+                   scarp_shorten_path(path).text);
         return NULL;
     }
     if ((uintmax_t)status.st_size > limit) {
-        scarp_fail(error, SCARP_BAD_FILE, "%s: its %jd bytes are past the limit of %zu", path,
-                   (intmax_t)status.st_size, limit);
+        scarp_fail(error, SCARP_BAD_FILE, "%s: its %jd bytes are past the limit of %zu",
+                   scarp_shorten_path(path).text, (intmax_t)status.st_size, limit);
         return NULL;
     }
 

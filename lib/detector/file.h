@@ -4,6 +4,13 @@
 
 #include "scarp/base.h"
 
+/* A path, or the end of one so long that it would crowd the cause out of a message. */
+typedef struct {
+    char text[240];
+} scarp_short_path;
+
+scarp_short_path scarp_shorten_path(const char *path);
+
 /* The bytes of a regular file of at most `limit` bytes. The caller frees them. */
 void *scarp_file_read(const char *path, size_t limit, size_t *size, scarp_error *error);
 

@@ -181,7 +181,7 @@ scarp_detector *scarp_detector_load(const char *path, scarp_error *error) {
     scarp_error cause;
     scarp_detector *detector = scarp_detector_parse(bytes, size, &cause);
     if (!detector)
-        scarp_fail(error, cause.status, "%s: %s", path, cause.message);
+        scarp_fail(error, cause.status, "%s: %s", scarp_shorten_path(path).text, cause.message);
 
     free(bytes);
     return detector;

@@ -259,6 +259,24 @@ static void test_unusable_paths_are_refused_by_name(void **state) {
     unlink(path);
 }
 
+static void test_a_long_path_leaves_room_for_name_and_cause(void **state) {
+    (void)state;
+    char name[] = "/tmp/scarp-model-XXXXXX", path[1000];
+    assert_int_equal(close(mkstemp(name)), 0);
+    memset(path, '/', sizeof path);
+    memcpy(path + sizeof path - sizeof name, name, sizeof name);
+
+    scarp_error damaged, absent;
+    assert_null(scarp_detector_load(path, &damaged));
+    unlink(name);
+    assert_null(scarp_detector_load(path, &absent));
+
+    assert_error(&damaged, SCARP_BAD_FILE, name);
+    assert_error(&damaged, SCARP_BAD_FILE, "only 0 bytes");
+    assert_error(&absent, SCARP_IO, name);
+    assert_error(&absent, SCARP_IO, "No such file");
+}
+
 static void test_huge_networks_are_refused(void **state) {
     (void)state;
     scarp_error error;
@@ -276,6 +294,7 @@ int main(void) {
         cmocka_unit_test(test_wrong_tensors_are_refused_by_name),
         cmocka_unit_test(test_edges_may_come_in_any_order),
         cmocka_unit_test(test_unusable_paths_are_refused_by_name),
+        cmocka_unit_test(test_a_long_path_leaves_room_for_name_and_cause),
         cmocka_unit_test(test_huge_networks_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
