@@ -1,4 +1,4 @@
-# `make models` retrains every shipped detector, which takes about an hour, and
+# `make models` retrains every shipped detector, which takes about 35 core-minutes, and
 # `make models MODELS=ginn-2d` one. They go to build/models; copy them here to ship them.
 MODELS ?= $(basename $(notdir $(wildcard models/*.recipe)))
 
