@@ -177,7 +177,8 @@ static scarp_status read_number(const setting *item, const char *text, int line,
 
 typedef struct {
     scarp_recipe *recipe;
-    int line, set_count;
+    int line;
+    bool begun;
     int set_on[SETTING_COUNT];
 } reader;
 
@@ -187,11 +188,14 @@ static scarp_status read_line(reader *state, char *line, scarp_error *error) {
     if (!*name && !*text)
         return SCARP_OK;
 
+    bool first = !state->begun;
+    state->begun = true;
+
     const setting *item = find_setting(name);
     if (!item) {
-        /* A title is prose, above the settings. "lr: 0.01" is a mistaken setting. */
-        bool is_title = state->set_count == 0 && !assigned && !nearest_setting(name) &&
-                        (!*text || strchr(name, '_') || !isdigit((unsigned char)*text));
+        /* A title is one line of prose, above the settings. "lr 0.01" is a mistaken setting. */
+        bool numeric = isdigit((unsigned char)*text) || *text == '.';
+        bool is_title = first && !assigned && !numeric && !nearest_setting(name);
         return is_title ? SCARP_OK : refuse_name(name, state->line, error);
     }
 
@@ -201,7 +205,6 @@ static scarp_status read_line(reader *state, char *line, scarp_error *error) {
                           "line %d: %s is already set on line %d; remove one of them", state->line,
                           name, *set_on);
     *set_on = state->line;
-    state->set_count++;
 
     double value = 0;
     scarp_status status = item->kind == WORD ? read_word(item, text, state->line, &value, error)
@@ -209,6 +212,27 @@ static scarp_status read_line(reader *state, char *line, scarp_error *error) {
     if (status == SCARP_OK)
         store(state->recipe, item, value);
     return status;
+}
+
+/* A setting of the other kind of data would silently do nothing. */
+static scarp_status check_data_settings(const scarp_recipe *recipe, scarp_error *error) {
+    static const struct {
+        const char *name;
+        int data;
+    } OWNERS[] = {{"functions", SCARP_DATA_PAPER},
+                  {"knots", SCARP_DATA_PAPER},
+                  {"depth", SCARP_DATA_PAPER},
+                  {"epoch_samples", SCARP_DATA_FRESH},
+                  {"test_samples", SCARP_DATA_FRESH}};
+
+    for (size_t i = 0; i < sizeof OWNERS / sizeof *OWNERS; i++) {
+        const setting *item = find_setting(OWNERS[i].name);
+        if (recipe->data != OWNERS[i].data && fetch(recipe, item) != item->fallback)
+            return scarp_fail(error, SCARP_BAD_FILE,
+                              "%s has no effect on these data; remove it, or set 'data = %s'",
+                              item->name, find_setting("data")->words[OWNERS[i].data]);
+    }
+    return SCARP_OK;
 }
 
 static scarp_status complete(scarp_recipe *recipe, scarp_error *error) {
@@ -227,7 +251,7 @@ static scarp_status complete(scarp_recipe *recipe, scarp_error *error) {
 
     if (recipe->level == 0)
         recipe->level = scarp_default_level(recipe->dimension);
-    return SCARP_OK;
+    return check_data_settings(recipe, error);
 }
 
 static scarp_status read_lines(scarp_recipe *recipe, char *text, scarp_error *error) {

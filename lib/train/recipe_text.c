@@ -103,9 +103,11 @@ bool scarp_recipe_split(char *line, char **name, char **value) {
     line = trim(line);
 
     char *separator = strchr(line, '=');
+    if (!separator)
+        separator = strchr(line, ':');
     bool assigned = separator != NULL;
     if (!separator)
-        separator = strpbrk(line, ":\t;,");
+        separator = strpbrk(line, "\t;,");
     if (!separator)
         separator = strrchr(line, ' ');
 

@@ -9,7 +9,7 @@
 char *scarp_recipe_decode(const unsigned char *bytes, size_t size, scarp_error *error);
 
 /* Splits one line in place, without its comment and quotes. Spaces and hyphens in the name become
- * underscores. Returns whether the two were joined by '=', rather than by another separator. */
+ * underscores. Returns whether the two were joined by '=' or ':', which a title lacks. */
 bool scarp_recipe_split(char *line, char **name, char **value);
 
 #endif

@@ -238,6 +238,7 @@ scarp_status scarp_train(const scarp_recipe *recipe, const char *path,
     if (check_options(&state.options, path, error))
         return error->status;
 
+    int blas_threads = openblas_get_num_threads();
     openblas_set_num_threads(1);
     scarp_status status = set_up(&state, error);
     if (status == SCARP_OK)
@@ -246,5 +247,6 @@ scarp_status scarp_train(const scarp_recipe *recipe, const char *path,
         status = finish(&state, path, scores, error);
 
     tear_down(&state);
+    openblas_set_num_threads(blas_threads);
     return status;
 }

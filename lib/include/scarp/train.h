@@ -41,8 +41,8 @@ typedef struct {
 
 /* Writes the weights with the least validation loss to the model file `path`, and their scores on
  * the test set to `scores`. `options` and `scores` may be NULL. On one machine the weights depend
- * on the recipe alone: neither on the number of threads nor on stops. OpenBLAS is set to one
- * thread. */
+ * on the recipe alone: neither on the number of threads nor on stops. OpenBLAS is held to one
+ * thread meanwhile. */
 scarp_status scarp_train(const scarp_recipe *recipe, const char *path,
                          const scarp_train_options *options, scarp_train_scores *scores,
                          scarp_error *error);
