@@ -2,7 +2,10 @@
 # make demo       finds the edges of the Shepp-Logan phantom
 # make test       unit and end-to-end tests, plain and under the sanitizers
 # make bench      quality, speed and memory against their targets
-# make lint       clang-format, clang-tidy, ruff and mypy
+# make lint       clang-format, clang-tidy, ruff and mypy; make format applies the formatters
+# make test-examples, test-slurm, fuzz     slower checks, with tools of their own
+# make install, uninstall, deb             PREFIX and DESTDIR apply
+# make models     retrains the shipped detectors
 # SANITIZE=address,undefined or SANITIZE=thread builds into a folder of its own.
 
 comma := ,
@@ -12,7 +15,7 @@ PYTHON = $(VENV)/bin/python
 PREFIX ?= /usr/local
 JOBS ?= $(shell nproc)
 
-CFLAGS ?= -O2 -g
+CFLAGS ?= $(if $(SANITIZE),-O1 -g1,-O2 -g)
 SANITIZER_FLAGS = $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all \
 	-fno-omit-frame-pointer)
 LANGUAGE = -std=c11 -D_GNU_SOURCE -Ilib/include $(call cflags_of,jansson openblas)

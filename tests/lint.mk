@@ -2,6 +2,9 @@
 FILES ?= $(sort $(shell find lib server client tests -name '*.[ch]'))
 C_FILES = $(or $(filter %.c %.h,$(wildcard $(FILES))),$(error FILES names no C file))
 
+# The analyzer's own default of 225000 states a function takes four minutes on two cores.
+ANALYZER_BUDGET ?= -Xclang -analyzer-config -Xclang max-nodes=50000
+
 .PHONY: lint lint-c lint-python format
 
 lint:
@@ -12,7 +15,8 @@ lint:
 lint-c:
 	clang-format --dry-run --Werror $(C_FILES)
 	printf '%s\n' $(filter %.c,$(C_FILES)) | xargs -P $(JOBS) -I{} \
-		clang-tidy --quiet {} -- $(LANGUAGE) -Ilib -Iserver -Iclient $(TIDY_FLAGS)
+		clang-tidy --quiet {} -- $(LANGUAGE) -Ilib -Iserver -Iclient $(TIDY_FLAGS) \
+		$(ANALYZER_BUDGET)
 
 lint-python: venv
 	$(PYTHON) -m ruff check .

@@ -21,7 +21,11 @@ from harness import BUILD, Daemon, Reply, wait_until
 BINARY = "application/octet-stream"
 BATCH = 4096
 UNLOAD_SECONDS = 2
-SPEC = {"lower": [-1] * 4, "upper": [1] * 4, "resolution": 1 / 256, "strategy": "refine"}
+SPEC = {
+    "lower": [-1] * 4,
+    "upper": [1] * 4,
+}
+RESOLUTIONS = {"refine": 1 / 256, "trace": 1 / 1024}
 
 
 def torus(x):
@@ -90,13 +94,14 @@ class Report:
         self.misses += missed
 
 
-def measure(daemon, report, small, large, detector):
-    warm_up = daemon.create(**SPEC, detector=detector, budget=BATCH)
+def measure(daemon, report, small, large, detector, strategy):
+    spec = {**SPEC, "resolution": RESOLUTIONS[strategy], "strategy": strategy, "detector": detector}
+    warm_up = daemon.create(**spec, budget=BATCH)
     warm_up.finish(lambda points: torus(np.array(points)))
     empty = memory(daemon, "VmRSS")
 
-    job = daemon.create(**SPEC, detector=detector, function="torus", budget=2 * large)
-    print(f"refine on a 4-D torus with {job.get()['detector']}")
+    job = daemon.create(**spec, function="torus", budget=2 * large)
+    print(f"{strategy} on a 4-D torus with {job.get()['detector']}")
     waited = searched = computed = 0.0
     costs = []
 
@@ -146,6 +151,7 @@ def main():
     parser.add_argument("--small", type=int, default=1_000_000)
     parser.add_argument("--large", type=int, default=10_000_000)
     parser.add_argument("--detector")
+    parser.add_argument("--strategy", choices=RESOLUTIONS, default="refine")
     options = parser.parse_args()
 
     # Beside the build, because /tmp may be in memory, where a flush costs nothing.
@@ -153,7 +159,9 @@ def main():
     with tempfile.TemporaryDirectory(dir=BUILD) as scratch:
         daemon = Daemon(pathlib.Path(scratch) / "data", "--unload-after", UNLOAD_SECONDS)
         with contextlib.closing(daemon.start()):
-            measure(daemon, report, options.small, options.large, options.detector)
+            measure(
+                daemon, report, options.small, options.large, options.detector, options.strategy
+            )
     return 1 if report.misses else 0
 
 
