@@ -19,7 +19,4 @@
 /* Makes room for `count` items in the array whose pointer is at `items_address`. */
 bool scarp_reserve(void *items_address, size_t *capacity, size_t count, size_t item_size);
 
-/* A hint for large tables that are read at random. */
-void scarp_prefer_huge_pages(void *start, size_t size);
-
 #endif

@@ -55,7 +55,6 @@ static bool double_slots(scarp_keyset *set) {
     if (!slots)
         return false;
 
-    scarp_prefer_huge_pages(slots, slot_count * sizeof *slots);
     free(set->slots);
     set->slots = slots;
     set->slot_count = slot_count;

@@ -77,7 +77,7 @@ static void rank_edges(scarp_face *face, const scarp_survey *survey) {
         scores[OPPOSITE] = INFINITY;
     else if (!isnan(twist))
         scores[OPPOSITE] = fabsl(face->rises[OPPOSITE] -
-                                 survey->crossings.items[face->entry].slope *
+                                 (scarp_wide)survey->crossings.items[face->entry].slope *
                                      (face->edges[OPPOSITE].high - face->edges[OPPOSITE].low));
 
     for (int i = 0; i < SCARP_FACE_EXITS; i++) {

@@ -1,8 +1,9 @@
 #include "trace/survey.h"
 
+#include "base/random.h"
+
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* A flank may be measured over up to this many times the shortest span. */
 enum { FLANK_REACH = 32 };
@@ -15,31 +16,42 @@ void scarp_survey_clear(scarp_survey *survey) {
     scarp_keyset_clear(&survey->lines);
 }
 
-static void line_key(const scarp_survey *survey, const scarp_line *line, int64_t *key) {
-    memcpy(key, line->site, survey->dimension * sizeof *key);
-    key[survey->dimension] = line->axis;
+static int64_t line_hash(const scarp_survey *survey, const scarp_line *line) {
+    uint64_t hash = line->axis;
+    for (int axis = 0; axis < survey->dimension; axis++)
+        hash = scarp_mix(hash + (uint64_t)line->site[axis] + 1);
+    return (int64_t)hash;
 }
 
 scarp_line scarp_survey_line(const scarp_survey *survey, const scarp_crossing *crossing) {
-    const int64_t *key = scarp_keyset_key(&survey->lines, crossing->line);
-    scarp_line line = {.axis = (int)key[survey->dimension]};
-    memcpy(line.site, key, survey->dimension * sizeof *key);
-    return line;
+    const int64_t *site = scarp_keyset_key(&survey->samples->sites, crossing->sample);
+    return scarp_segment_from(site, survey->dimension, crossing->axis, 0).line;
+}
+
+static bool lies_on(const scarp_survey *survey, const scarp_crossing *crossing,
+                    const scarp_line *line) {
+    const int64_t *site = scarp_keyset_key(&survey->samples->sites, crossing->sample);
+    for (int axis = 0; axis < survey->dimension; axis++)
+        if (axis != line->axis && site[axis] != line->site[axis])
+            return false;
+    return crossing->axis == line->axis;
 }
 
 size_t scarp_survey_add(scarp_survey *survey, const scarp_line *line, scarp_crossing crossing) {
-    int64_t key[SCARP_MAX_DIMENSION + 1];
-    line_key(survey, line, key);
+    int64_t key = line_hash(survey, line);
+    scarp_line low = *line;
+    low.site[line->axis] = crossing.low.at;
+    crossing.sample = scarp_keyset_find(&survey->samples->sites, low.site);
+    crossing.axis = line->axis;
 
     /* There is always a spare head, for a line that turns out to be new. */
     bool allocated = survey->first_on_line.count > survey->lines.count ||
                      SCARP_PUSH(survey->first_on_line, END_OF_LINE);
-    size_t number = allocated ? scarp_keyset_add(&survey->lines, key) : SCARP_ABSENT;
+    size_t number = allocated ? scarp_keyset_add(&survey->lines, &key) : SCARP_ABSENT;
     if (!scarp_samples_check(survey->samples, number != SCARP_ABSENT))
         return SCARP_ABSENT;
 
     uint32_t *first = &survey->first_on_line.items[number];
-    crossing.line = number;
     crossing.next_on_line = *first;
     if (!scarp_samples_check(survey->samples, SCARP_PUSH(survey->crossings, crossing)))
         return SCARP_ABSENT;
@@ -48,16 +60,17 @@ size_t scarp_survey_add(scarp_survey *survey, const scarp_line *line, scarp_cros
 }
 
 size_t scarp_survey_find(const scarp_survey *survey, const scarp_segment *segment) {
-    int64_t key[SCARP_MAX_DIMENSION + 1];
-    line_key(survey, &segment->line, key);
-    size_t line = scarp_keyset_find(&survey->lines, key);
+    int64_t key = line_hash(survey, &segment->line);
+    size_t line = scarp_keyset_find(&survey->lines, &key);
     if (line == SCARP_ABSENT)
         return SCARP_ABSENT;
 
     for (uint32_t number = survey->first_on_line.items[line]; number != END_OF_LINE;
          number = survey->crossings.items[number].next_on_line) {
-        int64_t middle = scarp_crossing_middle(&survey->crossings.items[number]);
-        if (middle > segment->low && middle < segment->high)
+        const scarp_crossing *crossing = &survey->crossings.items[number];
+        int64_t middle = scarp_crossing_middle(crossing);
+        if (middle > segment->low && middle < segment->high &&
+            lies_on(survey, crossing, &segment->line))
             return number;
     }
     return SCARP_ABSENT;

@@ -22,10 +22,12 @@ typedef struct {
 } scarp_lead;
 
 typedef struct {
-    scarp_wide slope; /* of the smooth part, along the line */
+    double slope; /* of the smooth part, along the line */
     scarp_lead lead;
     scarp_knot low, high;
-    uint32_t line, next_on_line;
+    uint32_t sample; /* the low knot's, which with the axis gives the line */
+    uint32_t next_on_line;
+    uint8_t axis;
     bool split_at_high; /* which end of a split jump's half is on the interface */
     bool unled;         /* no other crossing led to it */
     bool thin;          /* the function jumps back within one lattice spacing */
@@ -44,7 +46,7 @@ typedef struct {
     scarp_rounding rounding;
 
     SCARP_ARRAY(scarp_crossing) crossings;
-    scarp_keyset lines; /* those with a crossing: the site, then the axis */
+    scarp_keyset lines; /* the hashes of those with a crossing */
     SCARP_ARRAY(uint32_t) first_on_line;
 } scarp_survey;
 

@@ -17,7 +17,7 @@
 enum { SMALLEST_QUOTA = 64, QUOTA_SHARE = 10 };
 
 /* A task takes far more memory than a sample, so in a large search fewer are under way. */
-enum { PLENTY_OF_TASKS = 1 << 13, SAMPLES_PER_TASK = 128 };
+enum { PLENTY_OF_TASKS = 1 << 12, SAMPLES_PER_TASK = 128 };
 
 /* After this many rounds, a stage no longer waits for the last few of its tasks. */
 enum { STAGE_PATIENCE = 12, STRAGGLER_SHARE = 4 };
@@ -71,7 +71,7 @@ static void *trace_alloc(scarp_problem *problem) {
         .finest =
             scarp_clamp(tolerance / DEEPEST, SCARP_SIDESTEPS * problem->lattice.grain, SCARP_SIDE),
         .min_jump = spec->min_jump,
-        .lines.width = spec->dimension + 1,
+        .lines.width = 1,
     };
     self->suspects = (scarp_suspects){.survey = &self->survey,
                                       .stencil = problem->stencil,
