@@ -5,9 +5,6 @@ FIXED_ADDRESSES = $(if $(SANITIZE),$(shell setarch -R true 2>/dev/null && echo s
 PYTEST = SCARP_BUILD=$(abspath $(BUILD)) SCARP_SANITIZE=$(SANITIZE) \
 	$(FIXED_ADDRESSES) $(PYTHON) -m pytest -c tests/pytest.ini
 
-# One more than the cores, since these tests often wait.
-E2E_JOBS ?= $(shell expr $(JOBS) + 1)
-
 .PHONY: test test-unit test-e2e venv
 
 test:
@@ -26,7 +23,7 @@ run-test_%: $(BUILD)/tests/test_%
 	$(FIXED_ADDRESSES) $<
 
 test-e2e: all venv
-	$(PYTEST) -n $(E2E_JOBS) --dist worksteal $(if $(SELECT),-m '$(SELECT)') tests/e2e
+	$(PYTEST) -n $(JOBS) --dist worksteal $(if $(SELECT),-m '$(SELECT)') tests/e2e
 
 $(BUILD)/obj/tests/%.o: EXTRA_CFLAGS += -Ilib
 

@@ -22,8 +22,7 @@ enum { PLENTY_OF_TASKS = 1 << 12, SAMPLES_PER_TASK = 128 };
 /* After this many rounds, a stage no longer waits for the last few of its tasks. */
 enum { STAGE_PATIENCE = 12, STRAGGLER_SHARE = 4 };
 
-/* When `explore` is 2, this times n^2 scouts are sent anywhere; each level above, four times more.
- */
+/* With `explore` 2, this times n^2 scouts go anywhere; with each level above, four times more. */
 enum { BLIND_SCOUTS = 10 };
 
 /* In one dimension a rough box is explored up to this many levels further. */
@@ -153,8 +152,8 @@ static bool next_task(trace *self, scarp_task *task) {
 /* Starts tasks until there are `limit` samples. True if it ran out of tasks first. */
 static bool start_tasks(trace *self, size_t limit) {
     scarp_samples *samples = &self->problem->samples;
-    size_t most_tasks = PLENTY_OF_TASKS + samples->sites.count / SAMPLES_PER_TASK;
-    while (samples->sites.count < limit && self->tasks.count < most_tasks &&
+    size_t task_limit = PLENTY_OF_TASKS + samples->sites.count / SAMPLES_PER_TASK;
+    while (samples->sites.count < limit && self->tasks.count < task_limit &&
            !samples->out_of_memory) {
         scarp_task task;
         if (!next_task(self, &task))

@@ -56,6 +56,16 @@ def test_no_body_takes_much_memory(daemon):
     assert peak_memory(daemon) < 200 * MIB
 
 
+def bytes_in_transit(daemon):
+    """What the kernel still holds, either way, on the connections to the daemon."""
+    port, total = f":{daemon.port:04X}", 0
+    for line in pathlib.Path("/proc/net/tcp").read_text().splitlines()[1:]:
+        _, local, remote, state, queues, *_ = line.split()
+        if state == "01" and (local.endswith(port) or remote.endswith(port)):
+            total += sum(int(queue, 16) for queue in queues.split(":"))
+    return total
+
+
 @pytest.mark.plain_only
 def test_big_uploads_are_capped_together_and_starve_no_worker(daemon):
     job = daemon.create()
@@ -64,6 +74,8 @@ def test_big_uploads_are_capped_together_and_starve_no_worker(daemon):
             connection = uploads.enter_context(contextlib.closing(start_upload(daemon, 64 * MIB)))
             connection.send(b" " * (64 * MIB - 1))
 
+        # A request sent any sooner could make the last upload the one that is refused.
+        wait_until(lambda: bytes_in_transit(daemon) == 0)
         wait_until(lambda: daemon.send("POST", DETECT, b" " * MIB).status == 503)
         assert daemon.send("POST", DETECT, b" " * 60 * MIB).code == "busy"
         assert job.answer(job.ask())["evaluations"] > 0
