@@ -50,6 +50,22 @@ static inline scarp_detector *shipped_detector(int dimension) {
     return detector;
 }
 
+/* Fixtures that give a group of tests a 2-D detector as their state. */
+static inline int use_shipped(void **state) {
+    *state = shipped_detector(2);
+    return 0;
+}
+
+static inline int use_classical(void **state) {
+    *state = classical_detector(2);
+    return 0;
+}
+
+static inline int free_detector(void **state) {
+    scarp_detector_free(*state);
+    return 0;
+}
+
 static inline scarp_search *start_search(const scarp_search_spec *spec,
                                          const scarp_detector *detector) {
     scarp_error error = {0};

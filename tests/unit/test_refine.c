@@ -99,16 +99,6 @@ static void a_step_gives_each_box_or_point_once(void **state) {
     assert_non_null(strstr(error.message, "boxes[0]"));
 }
 
-static int set_up(void **state) {
-    *state = shipped_detector(2);
-    return 0;
-}
-
-static int tear_down(void **state) {
-    scarp_detector_free(*state);
-    return 0;
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(with_an_exact_detector_every_point_is_within_half_the_resolution),
@@ -117,5 +107,5 @@ int main(void) {
         cmocka_unit_test(a_failed_region_has_a_border_and_a_chance_failure_none),
         cmocka_unit_test(a_step_gives_each_box_or_point_once),
     };
-    return cmocka_run_group_tests(tests, set_up, tear_down);
+    return cmocka_run_group_tests(tests, use_shipped, free_detector);
 }

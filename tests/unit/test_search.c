@@ -176,16 +176,6 @@ static void scores_count_what_is_right_and_what_is_covered(void **state) {
     assert_true(scarp_score_recall(&result, &truth, 100) == 0);
 }
 
-static int set_up(void **state) {
-    *state = classical_detector(2);
-    return 0;
-}
-
-static int tear_down(void **state) {
-    scarp_detector_free(*state);
-    return 0;
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_order_of_tells_changes_nothing),
@@ -195,5 +185,5 @@ int main(void) {
         cmocka_unit_test(a_bad_spec_is_refused_by_field),
         cmocka_unit_test(scores_count_what_is_right_and_what_is_covered),
     };
-    return cmocka_run_group_tests(tests, set_up, tear_down);
+    return cmocka_run_group_tests(tests, use_classical, free_detector);
 }

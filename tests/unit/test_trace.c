@@ -289,21 +289,6 @@ static void a_budget_covers_the_whole_interface_coarsely(void **state) {
     }
 }
 
-static int use_shipped(void **state) {
-    *state = shipped_detector(2);
-    return 0;
-}
-
-static int use_classical(void **state) {
-    *state = classical_detector(2);
-    return 0;
-}
-
-static int tear_down(void **state) {
-    scarp_detector_free(*state);
-    return 0;
-}
-
 int main(void) {
     const struct CMUnitTest with_any_detector[] = {
         cmocka_unit_test(offset_trend_and_unit_do_not_matter),
@@ -323,7 +308,7 @@ int main(void) {
         cmocka_unit_test(one_dimension_looks_closer_where_it_is_rough),
         cmocka_unit_test(a_budget_covers_the_whole_interface_coarsely),
     };
-    return cmocka_run_group_tests(with_any_detector, use_shipped, tear_down) +
-           cmocka_run_group_tests(with_any_detector, use_classical, tear_down) +
+    return cmocka_run_group_tests(with_any_detector, use_shipped, free_detector) +
+           cmocka_run_group_tests(with_any_detector, use_classical, free_detector) +
            cmocka_run_group_tests(in_every_dimension, NULL, NULL);
 }
