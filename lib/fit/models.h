@@ -21,6 +21,9 @@ struct scarp_borders {
     scarp_location (*locate)(const scarp_borders *borders, const double *place);
     /* The same without the risk, where that is costly. May be NULL. */
     scarp_location (*glance)(const scarp_borders *borders, const double *place);
+    /* Whether the values jump at a place on a border within one region. If it is NULL, they do
+     * near the brackets. */
+    bool (*jumps_at)(const scarp_borders *borders, const double *place);
     void (*free)(scarp_borders *borders);
     scarp_surrogate *surrogate; /* if the method has its own; the map takes it over */
 };

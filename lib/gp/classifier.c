@@ -142,23 +142,33 @@ static bool train(scarp_candidate *candidate, const scarp_examples *examples, do
     return ok && scarp_latent_recruit(latent, examples, false, &urgent);
 }
 
-static double standing(const scarp_classifier *classifier, int kind) {
-    double share = KINDS[kind].smoothness == SCARP_GAUSSIAN ? GAUSSIAN_HANDICAP : 0;
+static bool is_blurred(int kind) {
+    return KINDS[kind].blur > SCARP_LEAST_BLUR;
+}
+
+/* A Gaussian covariance's handicap counts only against the others that take the signs as certain.
+ * Against noise it would make a sharp border look random. */
+static double standing(const scarp_classifier *classifier, int kind, bool against_noise) {
+    bool pays = KINDS[kind].smoothness == SCARP_GAUSSIAN && !against_noise;
     return classifier->candidates[kind].latent.evidence - KINDS[kind].handicap -
-           share * classifier->contested_at;
+           (pays ? GAUSSIAN_HANDICAP * classifier->contested_at : 0);
 }
 
 static bool hold_contest(scarp_classifier *classifier, const scarp_examples *examples) {
     int holder = classifier->leader;
     if (!train(&classifier->candidates[holder], examples, -INFINITY))
         return false;
+    double best = standing(classifier, holder, true);
     for (int kind = 0; kind < SCARP_CANDIDATES; kind++) {
         scarp_candidate *rival = &classifier->candidates[kind];
         if (kind == holder || rival->rests-- > 0)
             continue;
-        if (!train(rival, examples, standing(classifier, classifier->leader)))
+        bool against_noise = is_blurred(kind) || is_blurred(classifier->leader);
+        double goal = against_noise ? best : standing(classifier, classifier->leader, false);
+        if (!train(rival, examples, goal))
             return false;
-        double gap = standing(classifier, classifier->leader) - standing(classifier, kind);
+        double gap = goal - standing(classifier, kind, against_noise);
+        best = scarp_max(best, standing(classifier, kind, true));
         rival->rests = (int)scarp_confine(gap / GAP_PER_REST, 0, 3);
         scarp_latent_rest(&classifier->candidates[gap < 0 ? classifier->leader : kind].latent);
         if (gap < 0)

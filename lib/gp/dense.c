@@ -1,5 +1,6 @@
 #include "gp/dense.h"
 
+#include "gp/lanes.h"
 #include "train/vectorised.h"
 
 #include <math.h>
@@ -19,9 +20,18 @@ const scarp_blas *scarp_dense_open(scarp_blas *room) {
 }
 
 static inline double dot(const double *a, const double *b, int n) {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (int i = 0; i < n; i++)
+    const scarp_lanes *left = (const scarp_lanes *)a, *right = (const scarp_lanes *)b;
+    scarp_lanes sums[2] = {{0}};
+    int k = 0, whole = n / SCARP_LANES;
+    for (; k + 2 <= whole; k += 2) {
+        sums[0] += left[k] * right[k];
+        sums[1] += left[k + 1] * right[k + 1];
+    }
+    if (k < whole)
+        sums[0] += left[k] * right[k];
+    sums[0] += sums[1];
+    double sum = (sums[0][0] + sums[0][2]) + (sums[0][1] + sums[0][3]);
+    for (int i = whole * SCARP_LANES; i < n; i++)
         sum += a[i] * b[i];
     return sum;
 }

@@ -17,6 +17,8 @@ typedef struct {
     scarp_covariance covariance;
     double nugget;    /* the variance of the noise over that of the process */
     double looseness; /* the same for the further noise of the loose group */
+    /* The share of the process that each group has to itself. At zero they differ by constants. */
+    double difference;
 } scarp_texture;
 
 typedef struct {
@@ -58,12 +60,13 @@ void scarp_regression_fit(scarp_regression *fit, const scarp_blas *blas, const s
 scarp_forecast scarp_regression_at(const scarp_regression *fit, const double *place, int group);
 
 /* For each value: what the others predict for it, less its group's offset. Also gives those
- * offsets. False if memory has run out. */
+ * offsets. These serve another group only if the groups differ by constants. False if memory has
+ * run out. */
 bool scarp_regression_leave_out(const scarp_regression *fit, const scarp_blas *blas,
                                 scarp_forecast *forecasts, double *offsets);
 
-/* Moves the texture to the one under which the samples are most likely. `fit` is scratch space. */
-void scarp_texture_tune(scarp_texture *texture, scarp_regression *fit, const scarp_blas *blas,
-                        const scarp_sample *samples, int count, double slope);
+/* The prior variances of a group's offset, and of the process itself, given a typical slope. */
+double scarp_texture_offset(const scarp_texture *texture);
+double scarp_texture_amplitude(const scarp_texture *texture, int dimension, double slope);
 
 #endif

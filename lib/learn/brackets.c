@@ -1,14 +1,19 @@
 #include "learn/brackets.h"
 
 #include "cloud/algebra.h"
+#include "learn/trails.h"
 
 /* A flank lies at least this many bracket lengths outside its end. */
 static const double FLANK_DISTANCE = 0.9;
 /* The least log-odds of a step: with quiet flanks, and with noisy ones. */
 static const double QUIET_EVIDENCE = 2, NOISY_EVIDENCE = 5;
-/* In noise, a jump is this many deviations high, judged by this many values on each side. */
-static const double NOISY_HEIGHT = 6;
-enum { NOISY_WITNESSES = 3, VERDICT_REACH = 3 };
+/* In noise, a jump is this many deviations high, judged by this many values on each side. Once
+ * confirmed, it stands until the noise proves to be a little more than that allows. */
+static const double NOISY_HEIGHT = 6, STANDING_HEIGHT = 4.5;
+enum { NOISY_WITNESSES = 4, VERDICT_REACH = 3 };
+/* Among enough tries, noise alone gives a step with quiet flanks. So they prove a jump only if it
+ * is this many times the noise on the trails, or if they change by less than this share of it. */
+static const double QUIET_HEIGHT = 25, STILL_SHARE = 0.01;
 /* Outside its ends, a front may bend by this share of its height. */
 static const double FRONT_TAIL_SHARE = 0.09;
 /* Smaller differences than this, against the values' own size, may be rounding. */
@@ -41,15 +46,16 @@ static bool at_wall(const scarp_data *data, const scarp_line *line, int gap, int
            !scarp_line_place(line, data, line->at[gap + side] + (side ? length : -length), place);
 }
 
-static bool has_quiet_flanks(const scarp_data *data, const scarp_line *line, int gap, double jump) {
+/* The change from the ends to their flanks, or infinity if there is no flank. */
+static double flank_change(const scarp_data *data, const scarp_line *line, int gap) {
     double change = 0;
     for (int side = 0; side < 2; side++) {
         int flank = scarp_gap_flank(line, gap, side);
         if (flank < 0 && !at_wall(data, line, gap, side))
-            return false;
+            return INFINITY;
         change += flank < 0 ? 0 : fabs(line->levels[flank] - line->levels[gap + side]);
     }
-    return change <= SCARP_FLANK_SHARE * jump;
+    return change;
 }
 
 /* The noise beside a gap, if the gap stands clear of it; otherwise zero. Values that only rise, or
@@ -84,14 +90,19 @@ bool scarp_confirm_jump(const scarp_data *data, const scarp_line *line, int gap,
                         scarp_bracket *bracket) {
     if (!scarp_gap_is_short(data, line, gap) || !clears_rounding(data, line, gap, gap + 1))
         return false;
-    bool quiet = has_quiet_flanks(data, line, gap, fabs(line->levels[gap + 1] - line->levels[gap]));
-    double noise = noise_beside(data, line, gap);
-    if (!quiet && !noise)
+    double jump = fabs(line->levels[gap + 1] - line->levels[gap]);
+    double change = flank_change(data, line, gap) / jump, noise = noise_beside(data, line, gap);
+    if (change > SCARP_FLANK_SHARE && !noise)
+        return false;
+    double usual = change > STILL_SHARE ? scarp_trail_noise(data) : 0;
+    bool quiet = change <= SCARP_FLANK_SHARE && jump > QUIET_HEIGHT * usual;
+    if (!quiet && !(noise && jump > NOISY_HEIGHT * usual))
         return false;
     *bracket = (scarp_bracket){.ends = {line->rows[gap], line->rows[gap + 1]},
                                .flanks = {row_of(line, scarp_gap_flank(line, gap, 0)),
                                           row_of(line, scarp_gap_flank(line, gap, 1))},
-                               .noise = noise};
+                               .noise = noise,
+                               .still = change <= STILL_SHARE};
     return scarp_line_best_step(line, gap, gap, VERDICT_REACH).evidence >
            (quiet ? QUIET_EVIDENCE : NOISY_EVIDENCE);
 }
@@ -188,4 +199,14 @@ void scarp_brackets_recover(scarp_brackets *brackets, scarp_data *data, int firs
                 scarp_brackets_add(brackets, data, &bracket);
         }
     }
+}
+
+int scarp_brackets_drop_noise(scarp_brackets *brackets, const scarp_data *data) {
+    size_t kept = 0, before = brackets->count;
+    double least = before ? STANDING_HEIGHT * scarp_trail_noise(data) : 0;
+    for (size_t i = 0; i < before; i++)
+        if (brackets->items[i].still || scarp_bracket_jump(data, &brackets->items[i]) >= least)
+            brackets->items[kept++] = brackets->items[i];
+    brackets->count = kept;
+    return (int)(before - kept);
 }

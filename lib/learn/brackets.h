@@ -15,6 +15,7 @@ typedef struct {
     int ends[2], flanks[2]; /* rows; a flank may be SCARP_NO_ROW */
     double width;           /* of a front, or zero */
     double noise;           /* the deviation of the levels beside it, if it is large */
+    bool still;             /* its flanks change too little for there to be any noise */
     bool hearsay;           /* it comes from a result, and its line does not bear it out */
     bool minor;             /* it is below min_jump, or part of the function's numerical texture */
     bool sown;              /* the labels were grown from it */
@@ -42,5 +43,8 @@ bool scarp_confirm_front(const scarp_data *data, const scarp_line *line, int low
 void scarp_brackets_add(scarp_brackets *brackets, scarp_data *data, const scarp_bracket *bracket);
 /* Adds the brackets that the rows from `first` on confirm. */
 void scarp_brackets_recover(scarp_brackets *brackets, scarp_data *data, int first);
+/* Removes those that are within the noise, which shows only once several probes have run. Returns
+ * how many. */
+int scarp_brackets_drop_noise(scarp_brackets *brackets, const scarp_data *data);
 
 #endif

@@ -2,18 +2,22 @@
 
 #include "cloud/algebra.h"
 #include "learn/doubt.h"
+#include "learn/seams.h"
 #include "learn/surrogate.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { SURVEY_PLACES = 4096 };
+enum { SURVEY_PLACES = 4096, FENCE_PLACES = 512 };
 
 typedef struct {
     scarp_borders hooks;
     const scarp_frame *frame;
     scarp_fences fences;
     scarp_islands islands;
+    /* Places on the fences that have seams, and whether the values jump at each. */
+    scarp_kdtree passages;
+    bool *jumping;
 } chart;
 
 static void chart_free(scarp_borders *borders) {
@@ -56,6 +60,21 @@ static scarp_location chart_locate(const scarp_borders *borders, const double *p
 
 static scarp_location chart_glance(const scarp_borders *borders, const double *place) {
     return locate(borders, place, false);
+}
+
+static bool chart_jumps_at(const scarp_borders *borders, const double *place) {
+    enum { VOTERS = 7 };
+    const chart *self = (const chart *)borders;
+    double unit[SCARP_AXES];
+    into_cube(self->frame, place, unit);
+    int fence = scarp_fences_locate(&self->fences, unit).fence;
+    if (fence == SCARP_NO_FENCE || !self->fences.list.items[fence].seamed)
+        return true;
+    scarp_ranked near[VOTERS];
+    int count = scarp_kdtree_nearest(&self->passages, unit, VOTERS, near), votes = 0;
+    for (int i = 0; i < count; i++)
+        votes += self->jumping[near[i].item];
+    return 2 * votes > count;
 }
 
 static void read_findings(scarp_model *model, const scarp_findings *findings) {
@@ -114,20 +133,51 @@ static bool write_labels(const chart *self, scarp_model *model, const scarp_clou
     return true;
 }
 
+/* The two islands beside a place on a seam are one region. */
+static void join_at(const chart *self, const scarp_spot *spot, scarp_labels *labels) {
+    const int *classes = self->fences.list.items[spot->fence].classes;
+    int a = labels->pieces[scarp_island_at(&self->islands, classes[0], spot->place)].region;
+    int b = labels->pieces[scarp_island_at(&self->islands, classes[1], spot->place)].region;
+    for (scarp_piece *piece = labels->pieces; piece < labels->pieces + labels->piece_count; piece++)
+        if (piece->region == a || piece->region == b)
+            piece->region = a < b ? a : b;
+}
+
+static bool sew_seams(chart *self, const scarp_spots *spots, scarp_labels *labels) {
+    int n = self->fences.dimension, count = 0;
+    double *places = SCARP_TAKE(&labels->pool, double, spots->count *n);
+    self->jumping = SCARP_TAKE(&self->islands.pool, bool, spots->count);
+    if (!places || !self->jumping)
+        return false;
+    for (size_t i = 0; i < spots->count; i++) {
+        const scarp_spot *spot = &spots->items[i];
+        if (!spot->on_fence || !self->fences.list.items[spot->fence].seamed)
+            continue;
+        memcpy(places + count * n, spot->place, n * sizeof *places);
+        self->jumping[count++] = spot->passage == SCARP_JUMPING;
+        if (spot->passage != SCARP_JUMPING)
+            join_at(self, spot, labels);
+    }
+    return scarp_kdtree_build(&self->passages, places, count, n, &self->islands.pool);
+}
+
 static bool draw(chart *self, scarp_model *model, const scarp_cloud *cloud, scarp_labels *labels) {
     scarp_spots spots = {0};
     scarp_random random = {0};
     scarp_model_update(model);
-    if (!model->data.failed)
-        labels->border_error = scarp_survey_fences(&model->fences, &model->data, model->blas,
-                                                   SURVEY_PLACES, 0, &random, &spots)
-                                   .total;
-    free(spots.items);
-    if (!model->data.failed)
+    if (!model->data.failed) {
+        scarp_risk risk = scarp_survey_fences(&model->fences, &model->data, model->blas,
+                                              SURVEY_PLACES, FENCE_PLACES, &random, &spots);
+        scarp_find_seams(&model->pieces, &model->fences, &spots, &risk);
+        labels->border_error = risk.total;
         scarp_find_islands(&self->islands, model);
+    }
     self->fences = model->fences;
     model->fences = (scarp_fences){0};
-    if (model->data.failed || !write_labels(self, model, cloud, labels))
+    bool ok = !model->data.failed && write_labels(self, model, cloud, labels) &&
+              sew_seams(self, &spots, labels);
+    free(spots.items);
+    if (!ok)
         return false;
     if (model->data.categories || !scarp_is_spacious(&model->data) || !model->pieces.count)
         return true;
@@ -140,8 +190,10 @@ scarp_borders *scarp_learn_chart(scarp_labels *labels, const scarp_cloud *cloud,
     chart *self = calloc(1, sizeof *self);
     if (!self)
         return NULL;
-    self->hooks =
-        (scarp_borders){.locate = chart_locate, .glance = chart_glance, .free = chart_free};
+    self->hooks = (scarp_borders){.locate = chart_locate,
+                                  .glance = chart_glance,
+                                  .jumps_at = chart_jumps_at,
+                                  .free = chart_free};
     self->frame = cloud->frame;
 
     scarp_model model;

@@ -59,6 +59,11 @@ static int by_fence(const void *left, const void *right) {
                                 : (a->place[0] > b->place[0]) - (a->place[0] < b->place[0]);
 }
 
+static double weight_of(const scarp_fences *fences, const scarp_spot *spot) {
+    bool on_seam = fences->list.items[spot->fence].seamed && spot->passage != SCARP_JUMPING;
+    return spot->awaited || on_seam ? 0 : spot->on_fence ? 1 : OFF_FENCE_WEIGHT;
+}
+
 static bool predict_group(chooser *c, group *g) {
     g->halves = SCARP_TAKE(&c->pool, double, (size_t)g->count * g->latent->places.count);
     if (!g->halves)
@@ -69,7 +74,7 @@ static bool predict_group(chooser *c, group *g) {
         double gradient[SCARP_AXES];
         scarp_latent_mean(g->latent, c->spots[i].place, gradient);
         c->slopes[i] = sqrt(scarp_dot(gradient, gradient, c->model->data.dimension));
-        c->weights[i] = c->spots[i].awaited ? 0 : c->spots[i].on_fence ? 1 : OFF_FENCE_WEIGHT;
+        c->weights[i] = weight_of(&c->model->fences, &c->spots[i]);
     }
     return true;
 }
@@ -187,7 +192,7 @@ static bool has_values(const scarp_model *model, const int *classes) {
 /* The more rows wait for a label, the more places are drawn within reach. */
 static bool needs_caution(const scarp_model *model, const int *classes, scarp_random *random) {
     const double tolerated = 0.15, most = 0.8;
-    double waiting = (double)model->pieces.stray.size / model->data.count;
+    double waiting = (double)scarp_count_puzzling(&model->pieces) / model->data.count;
     return has_values(model, classes) &&
            scarp_random_uniform(random, 0, 1) < scarp_min(2.5 * (waiting - tolerated), most);
 }

@@ -99,6 +99,15 @@ const double *scarp_data_squares(const scarp_data *data, const double *weights,
     return data->squares;
 }
 
+int scarp_data_nearest(const scarp_data *data, const double *place, int left_out) {
+    const double *squares = scarp_data_squares(data, NULL, place);
+    int nearest = SCARP_NO_ROW;
+    for (int row = 0; row < data->count; row++)
+        if (row != left_out && (nearest < 0 || squares[row] < squares[nearest]))
+            nearest = row;
+    return nearest;
+}
+
 double scarp_data_distance(const scarp_data *data, int a, int b) {
     return scarp_distance(scarp_place_at(data, a), scarp_place_at(data, b), data->dimension);
 }
@@ -205,8 +214,7 @@ void scarp_data_survey(scarp_data *data) {
                                           : fabs(levels[i] - data->rows[other].level) /
                                                 scarp_data_distance(data, row, other);
     }
-    /* The median size of a normal number is two thirds of its deviation. */
-    data->slope = 1.5 * scarp_percentile(slopes, count, 0.5);
+    data->slope = SCARP_DEVIATION_PER_MEDIAN * scarp_percentile(slopes, count, 0.5);
     data->spread = scarp_percentile(levels, count, 0.97);
     data->spread -= scarp_percentile(levels, count, 0.03);
 }

@@ -73,6 +73,8 @@ void scarp_data_survey(scarp_data *data);
 /* The squared distance from a place to every row. The next call overwrites them. */
 const double *scarp_data_squares(const scarp_data *data, const double *weights,
                                  const double *place);
+/* The nearest row but one, which may be SCARP_NO_ROW. It leaves those squares too. */
+int scarp_data_nearest(const scarp_data *data, const double *place, int left_out);
 double scarp_data_distance(const scarp_data *data, int a, int b);
 /* The same, but rows in neighbouring cells count as touching. */
 double scarp_data_gap(const scarp_data *data, int a, int b);
@@ -88,6 +90,9 @@ static inline bool scarp_has_value(const scarp_data *data, int row) {
 
 /* A sequence of places, any run of which is spread evenly. */
 void scarp_data_spread(const scarp_data *data, uint64_t index, double *place);
+
+/* The median size of a normal number is two thirds of its deviation. */
+#define SCARP_DEVIATION_PER_MEDIAN 1.5
 
 /* Reorders the numbers, and gives the one that this share of them lie below. */
 double scarp_percentile(double *numbers, int count, double share);

@@ -1,7 +1,8 @@
 #include "learn/doubt.h"
 
 #include "cloud/algebra.h"
-#include "learn/labelling.h"
+#include "learn/minor.h"
+#include "learn/trails.h"
 
 static const double MOST_DOUBT = 0.5;
 /* A jump is noticed if it is this many times the models' usual miss. Jumps are taken to be as
@@ -11,26 +12,9 @@ static const double NOTICED = 4, FAINTEST = 4e-3;
 static const double TESTS_PER_FOLD = 8;
 enum { PROBES = 512 };
 
-static int nearest_row(const scarp_data *data, const double *place, int left_out) {
-    const double *squares = scarp_data_squares(data, NULL, place);
-    int nearest = SCARP_NO_ROW;
-    for (int row = 0; row < data->count; row++)
-        if (row != left_out && (nearest < 0 || squares[row] < squares[nearest]))
-            nearest = row;
-    return nearest;
-}
-
-/* Probes leave their evaluations in straight lines, so stored rows show how many there were. */
-static int count_tests(const scarp_data *data, int enough) {
-    int tests = 0;
-    for (int row = 0; row < data->count && tests < enough; row++) {
-        const double *place = scarp_place_at(data, row);
-        scarp_line line;
-        scarp_line_gather(&line, data, row, nearest_row(data, place, row), place, false);
-        int entry = scarp_line_find(&line, row);
-        tests += entry > 0 && entry < line.count - 1;
-    }
-    return tests;
+/* What is left of a suspicion after the probes that have run. */
+static double untested(const scarp_data *data) {
+    return exp(-scarp_count_trail_rows(data, 10 * (int)TESTS_PER_FOLD) / TESTS_PER_FOLD);
 }
 
 static double doubt_in_one_piece(scarp_model *model) {
@@ -44,7 +28,7 @@ static double doubt_in_one_piece(scarp_model *model) {
     if (!(noticed > FAINTEST * data->spread))
         return 0;
     double hidden = scarp_min(log(noticed / (FAINTEST * data->spread)) / -log(FAINTEST), 1);
-    return MOST_DOUBT * hidden * exp(-count_tests(data, 10 * (int)TESTS_PER_FOLD) / TESTS_PER_FOLD);
+    return MOST_DOUBT * hidden * untested(data);
 }
 
 /* Its value fits no piece, or it has none and no twin yet, or its class is one too many. */
@@ -58,27 +42,47 @@ static bool is_unexplained(const scarp_model *model, int row) {
     return false;
 }
 
-static double unexplained_share(const scarp_model *model) {
+static bool is_waiting(const scarp_model *model, int row) {
+    return scarp_is_puzzling(&model->pieces, row);
+}
+
+/* The share of the domain whose nearest row passes a test. */
+static double share_where(const scarp_model *model, bool (*test)(const scarp_model *, int)) {
     int hits = 0;
     for (int row = 0; row < model->data.count && !hits; row++)
-        hits = is_unexplained(model, row);
+        hits = test(model, row);
     if (!hits--)
         return 0;
     for (int i = 0; i < PROBES; i++) {
         double place[SCARP_AXES];
         scarp_data_spread(&model->data, i, place);
-        hits += is_unexplained(model, nearest_row(&model->data, place, SCARP_NO_ROW));
+        hits += test(model, scarp_data_nearest(&model->data, place, SCARP_NO_ROW));
     }
     return (double)hits / PROBES;
 }
 
+/* A few rows without a label lie where the jump is small. Many mean that the models are vague, and
+ * then the labels that they did give may be wrong too. A rift may be a border that is missing. */
+static double doubt_in_labels(const scarp_model *model) {
+    const scarp_patches *patches = &model->pieces.patches;
+    double missing = 0;
+    for (const scarp_rift *rift = patches->rifts; rift < patches->rifts + patches->rift_count;
+         rift++)
+        if (!rift->creased && !rift->probed && !scarp_labels_explain_rift(&model->pieces, rift))
+            missing = scarp_max(missing, rift->share);
+    return (missing ? missing / 2 * untested(&model->data) : 0) +
+           scarp_square(share_where(model, is_waiting)) / 2;
+}
+
 double scarp_model_doubt(scarp_model *model) {
     int count = model->data.count, first_look = scarp_model_first_look(model);
-    double doubt = unexplained_share(model) / 2;
+    double doubt = share_where(model, is_unexplained) / 2;
     if (count < first_look)
         doubt += MOST_DOUBT * (model->data.categories ? 1.0 / (count + 1) : 1);
     else if (model->pieces.count == 1 && !model->data.categories)
         doubt += doubt_in_one_piece(model);
+    else if (!model->data.categories)
+        doubt += doubt_in_labels(model);
     return scarp_min(doubt, MOST_DOUBT);
 }
 
@@ -98,7 +102,7 @@ double scarp_model_unseen(const scarp_model *model) {
     for (int i = 0; i < PROBES && data->count; i++) {
         double place[SCARP_AXES];
         scarp_data_spread(data, i, place);
-        double radius = sqrt(data->squares[nearest_row(data, place, SCARP_NO_ROW)]);
+        double radius = sqrt(data->squares[scarp_data_nearest(data, place, SCARP_NO_ROW)]);
         if (radius > 0)
             largest = scarp_max(largest, ball_share(data->dimension, place, radius));
     }

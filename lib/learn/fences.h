@@ -10,6 +10,12 @@
 
 enum { SCARP_MOST_CLASSES = SCARP_MOST_PIECES + 1, SCARP_NO_FENCE = -1 };
 
+/* The share of the domain that is expected on the wrong side. */
+typedef struct {
+    double total;
+    double at_fences; /* the rest is a slight doubt over wide areas, which exploring removes */
+} scarp_risk;
+
 typedef struct {
     int classes[2]; /* the first lies where the latent function is positive */
     scarp_classifier classifier;
@@ -17,6 +23,8 @@ typedef struct {
     uint64_t members; /* a hash of the rows that it was fitted to */
     double certain;   /* from a survey: where the function is larger than this, its sign is sure */
     int length;       /* from a survey: how many places were found on it */
+    scarp_risk risk;  /* from a survey */
+    bool seamed;      /* the jump ends somewhere along it */
     int probed_at;    /* the number of rows when a probe last set out to confirm it */
 } scarp_fence;
 

@@ -3,8 +3,7 @@
 #include "cloud/algebra.h"
 
 /* Margins are log-odds of the best piece against the next. Growth takes the sure rows first. */
-static const double SURE_MARGIN = 7, JOINING_MARGIN = 4, STAYING_MARGIN = 2.5,
-                    GUESSING_MARGIN = 1.5;
+static const double SURE_MARGIN = 7, JOINING_MARGIN = 4, STAYING_MARGIN = 2.5;
 /* No forecast is trusted to better than this share of the way to its rival's. A kink, which no
  * model foresees, then cannot hand a row to the other piece. */
 static const double LEAST_DOUBT = 0.03;
@@ -15,6 +14,8 @@ static const double SMOOTH_DEVIATIONS = 4;
 static const double AGREEMENT = 0.2;
 /* The most log-odds that being nearer can give a piece, and the distance below which none does. */
 static const double MOST_NEARNESS = 2.2, NEAR = 0.01;
+/* The most that nearness and shape give together. */
+static const double MOST_PRIOR = 5;
 /* A piece that is this many times farther than the nearest one is no candidate. */
 static const double CANDIDATE_REACH = 4;
 static const double MOST_FREEDOM = 8;
@@ -38,7 +39,7 @@ typedef struct {
 } finding;
 
 /* The nearest pieces, and among them one that is apart from the very nearest. */
-static void list_candidates(const scarp_pieces *pieces, int row, candidates *c) {
+static void list_candidates(const scarp_pieces *pieces, int row, double reach, candidates *c) {
     scarp_ranked nearest[SCARP_MOST_PIECES];
     scarp_pieces_nearest(pieces, scarp_place_at(pieces->data, row), row, nearest);
     bool has_rival = false;
@@ -51,8 +52,8 @@ static void list_candidates(const scarp_pieces *pieces, int row, candidates *c) 
             return;
         double distance = sqrt(nearest[next].value) + NEAR;
         bool rival = c->count && scarp_are_apart(pieces, c->pieces[0], next);
-        bool near = !c->count || (distance < CANDIDATE_REACH * c->distances[0] &&
-                                  c->count + !has_rival < MOST_CANDIDATES);
+        bool near = !c->count ||
+                    (distance < reach * c->distances[0] && c->count + !has_rival < MOST_CANDIDATES);
         nearest[next].value = INFINITY;
         if (near || (rival && !has_rival)) {
             c->pieces[c->count] = next;
@@ -99,14 +100,17 @@ static double trust_in_shared(const candidates *c) {
 /* A row inside a front belongs to the side whose value it is nearer to. */
 static void place_in_front(scarp_pieces *pieces, const candidates *c, double level,
                            finding *found) {
-    const double flank = 0.04, middle = 0.02;
+    const double flank = 0.04, widest_flank = 0.1, middle = 0.02;
     for (int j = 1; j < c->count; j++) {
-        if (!(pieces->parts[c->pieces[0]].smeared >> c->pieces[j] & 1))
+        bool fits_a_third =
+            found->smooth && found->piece != c->pieces[0] && found->piece != c->pieces[j];
+        if (fits_a_third || !(pieces->parts[c->pieces[0]].smeared >> c->pieces[j] & 1))
             continue;
         const scarp_forecast *from = sharper(c, 0), *to = sharper(c, j);
         double rise = to->mean - from->mean, share = (level - from->mean) / rise;
         double doubt = scarp_max(from->deviation, to->deviation) / fabs(rise);
-        double edge = scarp_max(flank, 2 * (share < 0.5 ? from : to)->deviation / fabs(rise));
+        double edge = scarp_confine(2 * (share < 0.5 ? from : to)->deviation / fabs(rise), flank,
+                                    widest_flank);
         if (!(share > edge && share < 1 - edge))
             continue;
         found->witness = found->odd = false;
@@ -116,10 +120,21 @@ static void place_in_front(scarp_pieces *pieces, const candidates *c, double lev
     }
 }
 
-static finding weigh(scarp_pieces *pieces, int row) {
+/* From the place alone. */
+static double log_prior(scarp_pieces *pieces, const candidates *c, int k, const double *place) {
+    int n = pieces->data->dimension;
+    double farness = scarp_max(n / 3.0, 1.3) * log(c->distances[k] / c->distances[0]);
+    double prior = -scarp_min(farness, MOST_NEARNESS);
+    if (!scarp_is_spacious(pieces->data))
+        return prior;
+    const scarp_shape *shape = &scarp_pieces_overview(pieces, c->pieces[k])->shape;
+    return scarp_max(prior + scarp_shape_at(shape, n, place), -MOST_PRIOR);
+}
+
+static finding weigh_within(scarp_pieces *pieces, int row, double reach) {
     const scarp_datum *datum = &pieces->data->rows[row];
     candidates c;
-    list_candidates(pieces, row, &c);
+    list_candidates(pieces, row, reach, &c);
     if (!c.count)
         return (finding){0, INFINITY, false, true, true, {datum->level, INFINITY, 1, INFINITY}};
     scarp_pieces_forecast(pieces, datum->place, row, c.pieces, c.count, c.own,
@@ -128,7 +143,6 @@ static finding weigh(scarp_pieces *pieces, int row) {
         return (finding){c.pieces[0], INFINITY, false, true, true, c.own[0]};
 
     double scores[MOST_CANDIDATES], deviations = INFINITY;
-    double nearness = scarp_max(pieces->data->dimension / 3.0, 1.3);
     int best = 0;
     for (int k = 0; k < c.count; k++) {
         double own =
@@ -138,8 +152,8 @@ static finding weigh(scarp_pieces *pieces, int row) {
         double trust = trust_in_shared(&c);
         own += log(1 - trust);
         shared += log(trust);
-        scores[k] = scarp_max(own, shared) + log1p(exp(-fabs(own - shared))) -
-                    scarp_min(nearness * log(c.distances[k] / c.distances[0]), MOST_NEARNESS);
+        scores[k] = scarp_max(own, shared) + log1p(exp(-fabs(own - shared))) +
+                    log_prior(pieces, &c, k, datum->place);
         best = scores[k] > scores[best] ? k : best;
     }
 
@@ -157,10 +171,17 @@ static finding weigh(scarp_pieces *pieces, int row) {
     return found;
 }
 
+/* The tip of a piece, at a junction, can lie far from that piece's other rows. */
+static finding weigh(scarp_pieces *pieces, int row) {
+    finding found = weigh_within(pieces, row, CANDIDATE_REACH);
+    return found.smooth || pieces->count <= 2 ? found : weigh_within(pieces, row, INFINITY);
+}
+
 static void record(scarp_pieces *pieces, int row, const finding *found) {
     scarp_standing *standing = &pieces->standings[row];
     standing->odd = found->odd && !standing->seed;
     standing->residual = found->witness ? pieces->data->rows[row].level - found->forecast.mean : 0;
+    standing->in_front = !found->witness;
     standing->reach = found->forecast.reach;
     standing->likeliest = found->piece;
 }
@@ -199,7 +220,7 @@ static int next_to_weigh(const scarp_pieces *pieces) {
 
 static scarp_grade grade_of(const finding *found) {
     if (found->odd || found->margin < JOINING_MARGIN)
-        return found->odd || found->margin < GUESSING_MARGIN ? SCARP_UNFIT : SCARP_GUESS;
+        return SCARP_UNFIT;
     return !found->smooth ? SCARP_BOLD : found->margin < SURE_MARGIN ? SCARP_LIKELY : SCARP_SURE;
 }
 
@@ -280,4 +301,15 @@ int scarp_review_labels(scarp_pieces *pieces) {
         if (pieces->labels[row] != SCARP_UNLABELLED && scarp_has_value(pieces->data, row))
             changed += review(pieces, row);
     return changed;
+}
+
+void scarp_settle_labels(scarp_pieces *pieces) {
+    enum { MOST_REVIEWS = 5, ROWS_PER_CHANGE = 50 };
+    for (int i = 0; i < MOST_REVIEWS; i++) {
+        scarp_pieces_forget_overviews(pieces);
+        int changed = scarp_review_labels(pieces);
+        scarp_grow_pieces(pieces, SCARP_BOLD, changed || scarp_is_spacious(pieces->data));
+        if (changed <= pieces->known / ROWS_PER_CHANGE)
+            return;
+    }
 }

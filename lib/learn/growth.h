@@ -13,5 +13,7 @@
 void scarp_grow_pieces(scarp_pieces *pieces, scarp_grade worst, bool afresh);
 /* Weighs every label against all the others, and renews the residuals. Returns how many changed. */
 int scarp_review_labels(scarp_pieces *pieces);
+/* Reviews and grows by turns, until few labels change. */
+void scarp_settle_labels(scarp_pieces *pieces);
 
 #endif

@@ -2,13 +2,16 @@
 
 #include "cloud/algebra.h"
 #include "learn/labelling.h"
-#include "learn/suspects.h"
+#include "learn/minor.h"
+#include "learn/trails.h"
 
 #include <string.h>
 
 /* Surprises, in deviations: what is worth a probe once a border is known, and what cannot wait. */
 static const double NOTABLE = 4, GLARING = 10;
-enum { WORKERS_PER_PROBE = 12, LEAST_COST = 4 };
+/* A miss of this share of the least known jump is worth a probe, however usual it is. */
+static const double ROUGH = 0.15;
+enum { WORKERS_PER_PROBE = 12, LEAST_COST = 4, FEW_BRACKETS = 4 };
 
 static int most_probes(const scarp_requests *requests) {
     return (int)scarp_confine(floor((double)requests->problem->options.workers / WORKERS_PER_PROBE),
@@ -33,7 +36,8 @@ static void rest(scarp_hunt *hunt, const scarp_model *model, int cost) {
 }
 
 /* Whether the bracket is news. */
-static bool adopt(scarp_model *model, scarp_bracket *bracket) {
+static bool adopt(scarp_model *model, scarp_probe *probe) {
+    scarp_bracket *bracket = &probe->bracket;
     scarp_pieces *pieces = &model->pieces;
     size_t count = pieces->brackets.count;
     if (model->data.rows[bracket->ends[0]].level > model->data.rows[bracket->ends[1]].level) {
@@ -45,10 +49,14 @@ static bool adopt(scarp_model *model, scarp_bracket *bracket) {
         scarp_label_new_rows(pieces, false);
     bracket->minor = scarp_bracket_is_minor(pieces, bracket);
     scarp_brackets_add(&pieces->brackets, &model->data, bracket);
-    bool news =
-        pieces->brackets.count > count && !bracket->minor && scarp_labels_need(pieces, bracket);
-    model->stale |= news;
-    return news;
+    if (pieces->brackets.count == count)
+        return false;
+    model->surprised |= probe->suspicion > 0 && (!bracket->minor || count < FEW_BRACKETS);
+    if (bracket->minor)
+        return false;
+    bool explained = scarp_labels_explain(pieces, bracket);
+    model->stale |= !explained;
+    return !explained || probe->care == SCARP_PATIENT;
 }
 
 static void note_front(scarp_front_sighting *front, const scarp_probe *probe) {
@@ -66,7 +74,7 @@ static bool step(scarp_hunt *hunt, scarp_probe *probe, scarp_model *model,
         scarp_probe_continue(probe, model, requests, cuts_for(model, requests));
     if (outcome == SCARP_PROBE_FRONT)
         note_front(&hunt->front, probe);
-    if (outcome == SCARP_PROBE_CONFIRMED && adopt(model, &probe->bracket))
+    if (outcome == SCARP_PROBE_CONFIRMED && adopt(model, probe))
         hunt->failures = hunt->rest = hunt->rest_if_glaring = 0;
     else if (outcome != SCARP_PROBE_OPEN && probe->suspicion > 0)
         rest(hunt, model, probe->cost);
@@ -92,22 +100,35 @@ static double least_suspicion(const scarp_model *model) {
     return least;
 }
 
+/* Where the models miss by a good part of a known jump, another may hide among the misses. */
+static bool is_rough(const scarp_model *model, const scarp_suspect *suspect) {
+    double least = INFINITY;
+    for (int piece = 0; piece < model->pieces.count; piece++)
+        least = scarp_min(least, model->pieces.parts[piece].jump);
+    return suspect->size > ROUGH * least &&
+           suspect->size > NOTABLE * scarp_trail_noise(&model->data);
+}
+
 static bool find_due_suspect(scarp_hunt *hunt, scarp_model *model, scarp_suspect *suspect) {
     int count = model->data.count;
     if (count < hunt->rest_if_glaring)
         return false;
-    bool found = scarp_find_suspect(model, least_suspicion(model), suspect);
+    double least = least_suspicion(model);
+    bool rested = count >= hunt->rest;
+    bool found = scarp_find_rift(model, least, rested, suspect);
+    found = found || scarp_find_suspect(model, least, suspect);
     hunt->sees_glaring = found && suspect->surprise > GLARING;
-    return hunt->sees_glaring || (found && count >= hunt->rest &&
-                                  (model->pieces.count < 2 || suspect->surprise > NOTABLE));
+    return hunt->sees_glaring ||
+           (found && rested &&
+            (model->pieces.count < 2 || suspect->surprise > NOTABLE || is_rough(model, suspect)));
 }
 
 static void launch(scarp_hunt *hunt, scarp_model *model, scarp_requests *requests,
                    const scarp_suspect *suspect) {
     scarp_probe *probe = &hunt->probes[hunt->count];
-    scarp_probe_launch(probe, requests, suspect->rows[0], suspect->rows[1], suspect->size,
-                       suspect->by_class);
-    probe->thorough = hunt->failures % (model->pieces.count > 1 ? 4 : 2) == 1;
+    scarp_probe_launch(probe, requests, suspect);
+    if (hunt->failures % (model->pieces.count > 1 ? 4 : 2) == 1 && !suspect->care)
+        probe->care = SCARP_THOROUGH;
     for (int end = 0; end < 2; end++)
         model->pieces.standings[suspect->rows[end]].probed_at = model->data.count;
     hunt->count += step(hunt, probe, model, requests);
@@ -137,7 +158,8 @@ static void ask_for_twins(scarp_model *model, scarp_requests *requests) {
 void scarp_hunt_widen(scarp_hunt *hunt, scarp_model *model, scarp_requests *requests,
                       const scarp_brackets *listed) {
     ask_for_twins(model, requests);
-    for (int tries = most_probes(requests) - hunt->count; tries > 0 && !model->stale; tries--) {
+    for (int tries = most_probes(requests) - hunt->count;
+         tries > 0 && !model->stale && !model->surprised; tries--) {
         scarp_suspect suspect;
         if (!find_due_suspect(hunt, model, &suspect) &&
             !scarp_find_unconfirmed(model, listed, &suspect))

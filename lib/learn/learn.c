@@ -9,6 +9,7 @@
 #include "learn/doubt.h"
 #include "learn/listing.h"
 #include "learn/remarks.h"
+#include "learn/seams.h"
 
 #include <stdlib.h>
 
@@ -158,6 +159,7 @@ static void think(learn *self, int wanted) {
     scarp_risk risk = scarp_survey_fences(&model->fences, &model->data, model->blas,
                                           spots > SURVEY_PLACES ? spots : SURVEY_PLACES, spots,
                                           &self->requests.random, &self->spots);
+    scarp_find_seams(&model->pieces, &model->fences, &self->spots, &risk);
     self->fence_error = risk.at_fences;
     self->error = risk.total + (1 - risk.total) * scarp_model_doubt(model);
     self->unseen = scarp_model_unseen(model);
@@ -194,13 +196,13 @@ static void fill(learn *self, int until) {
 /* Rounds grow with the rows. But borrowed rows mostly lie far from the borders, and a round that
  * was in proportion to them would spend too much on one guess of where those are. */
 static double rows_that_count(const learn *self) {
-    const double rows_per_site = 2;
+    const double rows_per_site = 0.25;
     const scarp_fences *fences = &self->model.fences;
     double sites = 0;
     for (size_t i = 0; i < fences->list.count; i++)
         sites += scarp_fence_latent(fences, (int)i)->places.count;
-    return scarp_confine(rows_per_site * sites, self->model.data.count - self->borrowed,
-                         self->model.data.count);
+    return self->model.data.count - self->borrowed +
+           scarp_min(rows_per_site * sites, self->borrowed);
 }
 
 /* How many points should be out. While a probe runs the labels may be wrong, so only as many are
@@ -233,7 +235,7 @@ static void plan(learn *self) {
         self->requests.out.count >= points_wanted(self, out_before))
         return;
     enum { MOST_RETHINKS = 4 };
-    for (int i = 0; i < MOST_RETHINKS && (i == 0 || model->stale); i++) {
+    for (int i = 0; i < MOST_RETHINKS && (i == 0 || model->stale || model->surprised); i++) {
         think(self, points_wanted(self, out_before) - self->requests.out.count);
         self->finished = model->data.failed || meets_target(self);
         if (self->finished)

@@ -9,6 +9,8 @@
 /* Labels are checked, and then grown anew, each time the rows have grown by these factors. So a
  * mistake that was made on little evidence does not last. */
 static const double REVIEW_GROWTH = 1.2, FRESH_GROWTH = 1.7;
+/* While this share of the rows has no label, they are grown anew sooner. */
+static const double UNSETTLED_SHARE = 0.1, UNSETTLED_GROWTH = 1.3;
 
 void scarp_model_init(scarp_model *model, const scarp_axes *axes, const scarp_search_spec *spec,
                       const scarp_options *options) {
@@ -117,10 +119,12 @@ void scarp_model_borrow(scarp_model *model, const double *points, const double *
 
 static void label(scarp_model *model) {
     int count = model->data.count;
-    if (model->stale || count >= FRESH_GROWTH * model->labelled_at) {
+    bool unsettled = scarp_count_puzzling(&model->pieces) > UNSETTLED_SHARE * model->pieces.known;
+    if (model->stale || model->surprised ||
+        count >= (unsettled ? UNSETTLED_GROWTH : FRESH_GROWTH) * model->labelled_at) {
         scarp_label_afresh(&model->pieces, !model->stale);
         model->labelled_at = model->reviewed_at = count;
-        model->stale = false;
+        model->stale = model->surprised = false;
         return;
     }
     bool review = count >= REVIEW_GROWTH * model->reviewed_at;
@@ -155,7 +159,7 @@ static void label_enclosed_rows(scarp_model *model) {
 
 void scarp_model_update(scarp_model *model) {
     scarp_data *data = &model->data;
-    if (data->failed || (data->count == model->fitted_at && !model->stale))
+    if (data->failed || (data->count == model->fitted_at && !model->stale && !model->surprised))
         return;
     label(model);
     memcpy(model->classes, model->pieces.labels, data->count);

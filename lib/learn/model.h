@@ -21,7 +21,8 @@ typedef struct {
 
     /* The numbers of rows at the last fresh labelling, review of labels, and fit of the fences. */
     int labelled_at, reviewed_at, fitted_at;
-    bool stale; /* a bracket contradicts the labels */
+    bool stale;     /* a bracket contradicts the labels */
+    bool surprised; /* a jump lies where they suggested none, although they can explain it */
 } scarp_model;
 
 void scarp_model_init(scarp_model *model, const scarp_axes *axes, const scarp_search_spec *spec,

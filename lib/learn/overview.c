@@ -1,5 +1,7 @@
 #include "learn/overview.h"
 
+#include "gp/tuning.h"
+
 /* A witness this near to another of its piece adds little, and spoils the conditioning. */
 static const double CROWDING = 0.01;
 /* A fit is renewed when one in this many of its witnesses has come or gone. */
@@ -59,6 +61,8 @@ void scarp_overview_fit(scarp_overview *overview, scarp_data *data, const scarp_
     if (!scarp_data_check(data, !overview->pool.failed) || !room)
         return;
 
+    if (plan->piece >= 0)
+        scarp_shape_fit(&overview->shape, data, plan->witnesses, plan->count, plan->piece);
     if (plan->tunes) {
         take_rows(overview, data, plan, members, room < TUNING_ROWS ? room : TUNING_ROWS);
         scarp_texture_tune(plan->texture, &overview->fit, blas, &overview->sample, 1, plan->slope);

@@ -6,7 +6,7 @@
 #define SCARP_LEARN_OVERVIEW_H
 
 #include "gp/regression.h"
-#include "learn/data.h"
+#include "learn/shape.h"
 
 #include <math.h>
 
@@ -20,6 +20,7 @@ static inline bool scarp_is_spacious(const scarp_data *data) {
 typedef struct {
     scarp_sample sample; /* its groups are the pieces */
     scarp_regression fit;
+    scarp_shape shape; /* of its piece, if it has one */
     int row_count;
     int *entries; /* for each row, its place in the sample, or -1 */
     scarp_forecast *left_out;

@@ -1,6 +1,7 @@
 #include "learn/pieces.h"
 
 #include "cloud/algebra.h"
+#include "gp/tuning.h"
 
 #include <stdlib.h>
 
@@ -40,6 +41,23 @@ void scarp_pieces_forget_overviews(scarp_pieces *pieces) {
         scarp_overview_clear(&pieces->overviews[i]);
 }
 
+/* The piece that has most of a group's rows, as in `witnesses`. */
+static int home_of(const scarp_pieces *pieces, int group) {
+    const scarp_patches *patches = &pieces->patches;
+    int counts[SCARP_MOST_PIECES - SCARP_NO_WITNESS] = {0}, home = 0;
+    for (int i = 0; i < patches->count; i++)
+        if (patches->grouping.groups[i] == group) {
+            int slot = pieces->witnesses[patches->rows[i]] - SCARP_NO_WITNESS;
+            home = ++counts[slot] > counts[home] ? slot : home;
+        }
+    return home + SCARP_NO_WITNESS;
+}
+
+bool scarp_labels_explain_rift(const scarp_pieces *pieces, const scarp_rift *rift) {
+    int a = home_of(pieces, rift->groups[0]), b = home_of(pieces, rift->groups[1]);
+    return a != SCARP_UNLABELLED && b != SCARP_UNLABELLED && a != b;
+}
+
 void scarp_pieces_label(scarp_pieces *pieces, int row, int piece, bool witness) {
     int before = (int)pieces->witnesses[row], after = witness ? piece : SCARP_NO_WITNESS;
     if (before != after && before >= 0)
@@ -53,6 +71,43 @@ void scarp_pieces_label(scarp_pieces *pieces, int row, int piece, bool witness) 
     pieces->labels[row] = (int8_t)piece;
     pieces->witnesses[row] = (int8_t)(witness ? piece : SCARP_NO_WITNESS);
     scarp_part_of(pieces, piece)->size += witness;
+}
+
+int scarp_count_puzzling(const scarp_pieces *pieces) {
+    int count = 0;
+    for (int row = 0; row < pieces->known; row++)
+        count += scarp_is_puzzling(pieces, row);
+    return count;
+}
+
+void scarp_pieces_take_in_rows(scarp_pieces *pieces) {
+    for (; pieces->known < pieces->data->count; pieces->known++) {
+        int row = pieces->known;
+        pieces->witnesses[row] = SCARP_NO_WITNESS;
+        pieces->standings[row] = (scarp_standing){.probed_at = pieces->standings[row].probed_at};
+        scarp_pieces_label(pieces, row, SCARP_UNLABELLED, scarp_has_value(pieces->data, row));
+    }
+}
+
+void scarp_pieces_forget_labels(scarp_pieces *pieces) {
+    pieces->known = pieces->count = pieces->stray.size = 0;
+    scarp_pieces_forget_overviews(pieces);
+    scarp_pieces_take_in_rows(pieces);
+}
+
+bool scarp_labels_explain(const scarp_pieces *pieces, const scarp_bracket *bracket) {
+    if (bracket->ends[0] >= pieces->known || bracket->ends[1] >= pieces->known)
+        return false;
+    int a = (int)pieces->labels[bracket->ends[0]], b = (int)pieces->labels[bracket->ends[1]];
+    return a != b && a != SCARP_UNLABELLED && b != SCARP_UNLABELLED;
+}
+
+bool scarp_bracket_is_in_front(const scarp_pieces *pieces, const scarp_bracket *bracket) {
+    for (int end = 0, row; end < 2; end++)
+        if ((row = bracket->ends[end]) < pieces->known &&
+            pieces->witnesses[row] == SCARP_NO_WITNESS)
+            return true;
+    return false;
 }
 
 static void sift_down(scarp_ranked *heap, int count, int at) {
@@ -133,9 +188,9 @@ void scarp_pieces_tune(scarp_pieces *pieces, int piece) {
 }
 
 /* Takes from the samples by turns, the nearest of each first. */
-static void mingle(const scarp_sample *samples, int count, scarp_sample *mixture) {
+static void mingle(const scarp_sample *samples, int count, bool as_one, scarp_sample *mixture) {
     int wanted = NEIGHBOURS[samples->places.dimension] * 5 / 4;
-    scarp_sample_start(mixture, count);
+    scarp_sample_start(mixture, as_one ? 1 : count);
     for (int rank = 0; rank < wanted; rank++)
         for (int group = 0; group < count && mixture->places.count < wanted; group++) {
             const scarp_sample *sample = &samples[group];
@@ -143,7 +198,8 @@ static void mingle(const scarp_sample *samples, int count, scarp_sample *mixture
             if (rank >= sample->places.count)
                 continue;
             scarp_columns_get(&sample->places, rank, place);
-            scarp_sample_add(mixture, place, sample->firsts[0] + sample->values[rank], group);
+            scarp_sample_add(mixture, place, sample->firsts[0] + sample->values[rank],
+                             as_one ? 0 : group);
         }
 }
 
@@ -175,11 +231,46 @@ static void forecast_locally(scarp_pieces *pieces, const double *place, int left
         return;
 
     scarp_sample *mixture = &pieces->samples[count];
-    mingle(pieces->samples, count, mixture);
+    mingle(pieces->samples, count, false, mixture);
     fit_sample(pieces, mixture, largest_of(pieces, which, count));
     for (int i = 0; i < count; i++)
         shared[i] =
             mixture->sizes[i] ? scarp_regression_at(pieces->fit, place, i) : SCARP_NO_FORECAST;
+}
+
+static double distance_to(const scarp_sample *sample, int rank, const double *place) {
+    double own[SCARP_AXES];
+    scarp_columns_get(&sample->places, rank, own);
+    return scarp_distance(own, place, sample->places.dimension);
+}
+
+double scarp_pieces_miss_as_one(scarp_pieces *pieces, const double *place, const int *which) {
+    enum { SOURCES = 3, JUDGED = 2 };
+    scarp_sample *samples = pieces->samples, *mixture = &samples[SOURCES];
+    for (int i = 0; i < SOURCES; i++)
+        take_sample(pieces, i < 2 ? which[i] : SCARP_UNLABELLED, place, SCARP_NO_ROW, &samples[i]);
+    if (samples[0].places.count < JUDGED || samples[1].places.count < JUDGED)
+        return INFINITY;
+
+    /* The rows without a label count too, if they lie among those. */
+    double reach = scarp_max(distance_to(&samples[0], JUDGED - 1, place),
+                             distance_to(&samples[1], JUDGED - 1, place));
+    int *strays = &samples[2].places.count;
+    while (*strays && distance_to(&samples[2], *strays - 1, place) > reach)
+        --*strays;
+    int judged = 2 * JUDGED + (*strays < JUDGED ? *strays : JUDGED);
+    mingle(samples, SOURCES, true, mixture);
+    fit_sample(pieces, mixture, largest_of(pieces, which, 2));
+
+    scarp_forecast forecasts[SCARP_MOST_REGRESSED];
+    double offset, worst = 0;
+    if (!scarp_data_check(pieces->data,
+                          scarp_regression_leave_out(pieces->fit, NULL, forecasts, &offset)))
+        return INFINITY;
+    for (int i = 0; i < judged; i++)
+        worst = scarp_max(
+            worst, fabs(mixture->firsts[0] + mixture->values[i] - offset - forecasts[i].mean));
+    return worst;
 }
 
 const scarp_overview *scarp_pieces_overview(scarp_pieces *pieces, int piece) {

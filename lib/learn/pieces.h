@@ -7,8 +7,8 @@
 #define SCARP_LEARN_PIECES_H
 
 #include "cloud/order.h"
-#include "learn/brackets.h"
 #include "learn/overview.h"
+#include "learn/patches.h"
 
 enum { SCARP_MOST_PIECES = 63, SCARP_UNLABELLED = -1, SCARP_NO_WITNESS = -2 };
 /* The most pieces in one forecast. */
@@ -25,11 +25,12 @@ typedef struct {
 
 /* How safely a row can join a piece. A bold one fits only if the piece has a kink there. Where the
  * jump passes through zero, that kink may be the border, so bold rows go last. */
-typedef enum { SCARP_SURE, SCARP_LIKELY, SCARP_BOLD, SCARP_GUESS, SCARP_UNFIT } scarp_grade;
+typedef enum { SCARP_SURE, SCARP_LIKELY, SCARP_BOLD, SCARP_UNFIT } scarp_grade;
 
 typedef struct {
     bool seed; /* it belongs to a bracket, which fixes its label */
     bool odd;  /* its value fits no piece */
+    bool in_front;
     /* Its level less what the others of its piece predict, and that prediction's `reach`. */
     double residual, reach;
     int probed_at; /* the number of rows when a probe last passed through it, or zero */
@@ -45,6 +46,7 @@ typedef struct {
     scarp_data *data;
     const scarp_blas *blas;
     scarp_brackets brackets;
+    scarp_patches patches;
 
     int count;
     scarp_part parts[SCARP_MOST_PIECES];
@@ -78,7 +80,23 @@ static inline bool scarp_are_apart(const scarp_pieces *pieces, int a, int b) {
     return pieces->parts[a].apart >> b & 1;
 }
 
+/* Whether the labels put the two sides in different pieces. */
+bool scarp_labels_explain(const scarp_pieces *pieces, const scarp_bracket *bracket);
+bool scarp_labels_explain_rift(const scarp_pieces *pieces, const scarp_rift *rift);
+/* Whether they put an end of a bracket inside a front. */
+bool scarp_bracket_is_in_front(const scarp_pieces *pieces, const scarp_bracket *bracket);
+
 void scarp_pieces_label(scarp_pieces *pieces, int row, int piece, bool witness);
+/* A row in the very middle of a front has no label either, but casts no doubt on the others. */
+static inline bool scarp_is_puzzling(const scarp_pieces *pieces, int row) {
+    return pieces->witnesses[row] == SCARP_UNLABELLED && !pieces->standings[row].in_front;
+}
+
+int scarp_count_puzzling(const scarp_pieces *pieces);
+
+/* Covers the rows that are new, without labels. */
+void scarp_pieces_take_in_rows(scarp_pieces *pieces);
+void scarp_pieces_forget_labels(scarp_pieces *pieces);
 
 /* The overview of a piece, fitted if it is stale. SCARP_MOST_PIECES stands for all of them. */
 const scarp_overview *scarp_pieces_overview(scarp_pieces *pieces, int piece);
@@ -93,6 +111,10 @@ void scarp_pieces_tune(scarp_pieces *pieces, int piece);
 void scarp_pieces_forecast(scarp_pieces *pieces, const double *place, int left_out,
                            const int *which, int count, scarp_forecast *own,
                            scarp_forecast *shared);
+
+/* How far one smooth function misses the rows of two pieces that are nearest to a place, each left
+ * out in turn. */
+double scarp_pieces_miss_as_one(scarp_pieces *pieces, const double *place, const int *which);
 
 /* For each piece, its nearest witness to a place, with the squared distance, or an infinite one. */
 void scarp_pieces_nearest(const scarp_pieces *pieces, const double *place, int left_out,

@@ -32,13 +32,14 @@ static bool await(scarp_probe *probe, scarp_requests *requests, double *place) {
     return true;
 }
 
-void scarp_probe_launch(scarp_probe *probe, scarp_requests *requests, int a, int b,
-                        double suspicion, bool by_class) {
+void scarp_probe_launch(scarp_probe *probe, scarp_requests *requests,
+                        const scarp_suspect *suspect) {
     const scarp_data *data = requests->data;
-    *probe = (scarp_probe){.by_class = by_class, .suspicion = suspicion};
-    memcpy(probe->ends[0], scarp_place_at(data, a), sizeof probe->ends[0]);
-    memcpy(probe->ends[1], scarp_place_at(data, b), sizeof probe->ends[1]);
-    if (!by_class && !scarp_data_same_layer(data, probe->ends[0], probe->ends[1])) {
+    *probe = (scarp_probe){
+        .by_class = suspect->by_class, .suspicion = suspect->size, .care = suspect->care};
+    memcpy(probe->ends[0], scarp_place_at(data, suspect->rows[0]), sizeof probe->ends[0]);
+    memcpy(probe->ends[1], scarp_place_at(data, suspect->rows[1]), sizeof probe->ends[1]);
+    if (!probe->by_class && !scarp_data_same_layer(data, probe->ends[0], probe->ends[1])) {
         for (int i = 0; i < data->dimension; i++)
             probe->ends[1][i] = probe->ends[!data->layered[i]][i];
         await(probe, requests, probe->ends[1]);
@@ -178,10 +179,10 @@ static bool has_faded(inquiry *q, const scarp_line_step *step) {
     }
     if (step->evidence > STRONG && size > HOLDING * last)
         return false;
-    double finest = probe->thorough ? FINEST_KINK : USUAL_KINK;
+    double finest = probe->care == SCARP_THOROUGH ? FINEST_KINK : USUAL_KINK;
     if (step->kinked && step->evidence > 0 && length_of(q, gap) > finest * q->data->resolution)
         return false;
-    if (probe->thorough && inner < 4)
+    if (probe->care != SCARP_HASTY && inner < SCARP_RIFT_CUTS)
         return false;
     if (probe->peak > 0)
         return size < FADED * probe->peak;

@@ -4,8 +4,8 @@
 #ifndef SCARP_LEARN_PROBE_H
 #define SCARP_LEARN_PROBE_H
 
-#include "learn/model.h"
 #include "learn/requests.h"
+#include "learn/suspects.h"
 
 enum { SCARP_MOST_CUTS = 7 };
 
@@ -23,8 +23,7 @@ typedef struct {
     double ends[2][SCARP_AXES];
     bool by_class;    /* the ends differ in class, or in having a value */
     double suspicion; /* the size of the step that is expected */
-
-    bool thorough; /* it follows a kink far down, since a small jump may sit on it */
+    scarp_care care;
 
     scarp_probe_stage stage;
     double focus;      /* the distance along the line at which it works */
@@ -40,8 +39,7 @@ typedef struct {
 } scarp_probe;
 
 /* The second end is moved into the first one's layer, and asked for if it has no value there. */
-void scarp_probe_launch(scarp_probe *probe, scarp_requests *requests, int a, int b,
-                        double suspicion, bool by_class);
+void scarp_probe_launch(scarp_probe *probe, scarp_requests *requests, const scarp_suspect *suspect);
 /* Once its values are in, it asks for up to `cuts` more, or ends. */
 scarp_probe_outcome scarp_probe_continue(scarp_probe *probe, scarp_model *model,
                                          scarp_requests *requests, int cuts);

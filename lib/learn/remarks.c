@@ -1,7 +1,7 @@
 #include "learn/remarks.h"
 
 #include "cloud/algebra.h"
-#include "learn/labelling.h"
+#include "learn/minor.h"
 
 #include <inttypes.h>
 
@@ -60,8 +60,7 @@ void scarp_remarks_update(scarp_remarks *remarks, scarp_model *model) {
         remarks->chance = scarp_max(remarks->chance, band_of_chance(model, (int)i));
     if (data->categories || !model->pieces.count)
         return;
-    /* The median size of a normal number is two thirds of its deviation. */
-    double roughness = 1.5 * scarp_pieces_roughness(&model->pieces);
+    double roughness = SCARP_DEVIATION_PER_MEDIAN * scarp_pieces_roughness(&model->pieces);
     remarks->roughness = in_units(data, roughness);
     if (roughness > NOTABLE_NOISE * data->spread && is_noisy(&model->pieces))
         remarks->noise = remarks->roughness;

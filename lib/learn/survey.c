@@ -23,7 +23,6 @@ typedef struct {
     double *places; /* count x SCARP_AXES */
     scarp_side *sides;
     double *halves;
-    double risk, near_risk;
     int doubtful_room;
 } survey;
 
@@ -66,6 +65,11 @@ static bool project(const survey *s, int fence, double *place) {
     return fabs(step) < 100 * close;
 }
 
+static void add_risk(const survey *s, scarp_fence *fence, double chance, bool at_fence) {
+    fence->risk.total += chance / s->count;
+    fence->risk.at_fences += at_fence ? chance / s->count : 0;
+}
+
 /* A place near a sharp fence stands for the place on the fence beside it, since the deviation
  * grows quickly away from a fence. */
 static void assess(survey *s, int number, double *places, int count) {
@@ -89,13 +93,12 @@ static void assess(survey *s, int number, double *places, int count) {
             weights[near] = scarp_normal_below(-size / spread) / spread;
             memmove(places + near++ * SCARP_AXES, place, sizeof(double[SCARP_AXES]));
         } else {
-            *(size < DOUBTFUL * deviation ? &s->near_risk : &s->risk) +=
-                scarp_normal_below(-size / deviation);
+            add_risk(s, fence, scarp_normal_below(-size / deviation), size < DOUBTFUL * deviation);
         }
     }
     scarp_latent_predict(latent, s->blas, places, near, means, variances, s->halves);
     for (int i = 0; i < near; i++)
-        s->near_risk += weights[i] * sqrt(variances[i]);
+        add_risk(s, fence, weights[i] * sqrt(variances[i]), true);
 }
 
 static void assess_fence(survey *s, int number) {
@@ -103,6 +106,7 @@ static void assess_fence(survey *s, int number) {
     int count = 0;
     s->fences->list.items[number].certain = 0;
     s->fences->list.items[number].length = 0;
+    s->fences->list.items[number].risk = (scarp_risk){0};
     for (int i = 0; i < s->count; i++) {
         if (s->sides[i].fence == number)
             memcpy(places + count++ * SCARP_AXES, s->places + i * SCARP_AXES,
@@ -164,6 +168,7 @@ scarp_risk scarp_survey_fences(scarp_fences *fences, scarp_data *data, const sca
     int most_sites = 0;
     for (size_t i = 0; i < fences->list.count; i++)
         most_sites = (int)scarp_max(most_sites, scarp_fence_latent(fences, (int)i)->places.count);
+    scarp_risk risk = {0};
     scarp_pool pool = {0};
     survey s = {fences,
                 data,
@@ -181,10 +186,13 @@ scarp_risk scarp_survey_fences(scarp_fences *fences, scarp_data *data, const sca
             scarp_data_spread(data, start + i, s.places + i * SCARP_AXES);
             s.sides[i] = scarp_fences_locate(fences, s.places + i * SCARP_AXES);
         }
-        for (size_t i = 0; i < fences->list.count; i++)
+        for (size_t i = 0; i < fences->list.count; i++) {
             assess_fence(&s, (int)i);
+            risk.total += fences->list.items[i].risk.total;
+            risk.at_fences += fences->list.items[i].risk.at_fences;
+        }
         walk_fences(&s, on_fences);
     }
     scarp_pool_clear(&pool);
-    return (scarp_risk){(s.risk + s.near_risk) / count, s.near_risk / count};
+    return risk;
 }

@@ -6,6 +6,8 @@
 static const double ODD_SURPRISE = 20;
 /* The rows without a label are searched among themselves once they are this share of all. */
 static const double MANY_STRAYS = 0.35;
+/* Most creases are only kinks. */
+static const double CREASE_WEIGHT = 0.1;
 enum { FEWEST_TO_JUDGE = 6, MOST_STRAYS_JUDGED = 200 };
 
 typedef struct {
@@ -41,7 +43,7 @@ static void judge_piece(inspection *s, int piece) {
         s->scratch[count++] = s->surprises[row] =
             own.reach > 0 ? fabs(own.residual) / own.reach : 0;
     }
-    double usual = 1.5 * scarp_percentile(s->scratch, count, 0.5);
+    double usual = SCARP_DEVIATION_PER_MEDIAN * scarp_percentile(s->scratch, count, 0.5);
     for (int row = 0; row < pieces->known; row++)
         if (pieces->witnesses[row] == piece && s->surprises[row] > 0)
             s->surprises[row] =
@@ -104,7 +106,8 @@ static bool pick(const inspection *s, double floor, scarp_suspect *suspect) {
     int other = best == SCARP_NO_ROW ? best : partner_of(s, best);
     if (other == SCARP_NO_ROW)
         return false;
-    *suspect = (scarp_suspect){{best, other}, fabs(s->residuals[best]), s->surprises[best], false};
+    *suspect = (scarp_suspect){
+        {best, other}, fabs(s->residuals[best]), s->surprises[best], false, SCARP_HASTY};
     return true;
 }
 
@@ -120,6 +123,28 @@ bool scarp_find_suspect(scarp_model *model, double floor, scarp_suspect *suspect
     }
     scarp_pool_clear(&pool);
     return found;
+}
+
+static double urgency(const scarp_rift *rift) {
+    return rift->size * rift->share * (rift->creased ? CREASE_WEIGHT : 1);
+}
+
+bool scarp_find_rift(scarp_model *model, double floor, bool creases_too, scarp_suspect *suspect) {
+    scarp_patches *patches = &model->pieces.patches;
+    scarp_rift *best = NULL;
+    for (scarp_rift *rift = patches->rifts; rift < patches->rifts + patches->rift_count; rift++)
+        if (!rift->probed && rift->size > floor && (creases_too || !rift->creased) &&
+            urgency(rift) > (best ? urgency(best) : 0) &&
+            !scarp_labels_explain_rift(&model->pieces, rift))
+            best = rift;
+    if (!best)
+        return false;
+    best->probed = true;
+    *suspect = (scarp_suspect){{best->rows[0], best->rows[1]},
+                               best->size,
+                               ODD_SURPRISE,
+                               .care = best->creased ? SCARP_THOROUGH : SCARP_PATIENT};
+    return true;
 }
 
 static bool is_confirmed(const scarp_model *model, const scarp_brackets *listed, int fence) {
@@ -150,7 +175,8 @@ static bool closest_across(const scarp_model *model, int fence, scarp_suspect *s
                                            0,
                                            0,
                                            data->categories || !scarp_has_value(data, a) ||
-                                               !scarp_has_value(data, b)};
+                                               !scarp_has_value(data, b),
+                                           SCARP_HASTY};
             }
         }
     return isfinite(least);

@@ -112,6 +112,14 @@ bool scarp_slice_is_bracketed(const scarp_slice *slice, const scarp_cut *cut) {
     return map->middles.count && nearest.value <= CROSSING_REACH * map->spacings[nearest.item];
 }
 
+static bool jumps_within_region(const scarp_slice *slice, const scarp_cut *cut) {
+    const scarp_borders *borders = slice->map->borders;
+    scarp_place place;
+    scarp_slice_place(slice, cut->position, place);
+    return borders->jumps_at ? borders->jumps_at(borders, place)
+                             : scarp_slice_is_bracketed(slice, cut);
+}
+
 /* The depth in the cut's first piece, which is negative in the second, or NaN beside a third. */
 static double signed_depth(const scarp_slice *slice, const scarp_cut *cut, const double *position) {
     scarp_location found = scarp_slice_locate(slice, position);
@@ -148,6 +156,5 @@ bool scarp_slice_cut(const scarp_slice *slice, scarp_cut *cut) {
     }
     find_normal(slice, cut);
     const int32_t *regions = slice->map->region_of_piece;
-    return regions[cut->pieces[0]] != regions[cut->pieces[1]] ||
-           scarp_slice_is_bracketed(slice, cut);
+    return regions[cut->pieces[0]] != regions[cut->pieces[1]] || jumps_within_region(slice, cut);
 }

@@ -3,7 +3,7 @@
 
 #include "base/random.h"
 #include "gp/classifier.h"
-#include "gp/regression.h"
+#include "gp/tuning.h"
 
 #include <stdlib.h>
 
