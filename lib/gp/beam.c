@@ -22,8 +22,9 @@ static const double TREND_UPSET = 0.004, TREND_SHARPNESS = 6, LEAST_TRUST = 0.02
 /* The chance of being left out among others that were, as inside a front. */
 static const double CROWD_LEAVING = 0.5;
 enum { VOTERS_PER_AXIS = 5 };
-/* In the estimate of an amplitude, a value nearby has the first weight, and the mean of all values
- * the second. That mean starts from this share of the typical slope, much of which may be jumps. */
+/* In the estimate of an amplitude, a value nearby weighs NEARBY_WEIGHT, and the mean of all values
+ * USUAL_WEIGHT. That mean starts from FIRST_SLOPE times the typical slope, much of which may be due
+ * to jumps. */
 static const double NEARBY_WEIGHT = 0.7, USUAL_WEIGHT = 2, FIRST_SLOPE = 0.03;
 /* Nothing is gained by a forecast that is sharper than this share of the finest jump. */
 static const double SHARPEST = 0.01;
@@ -69,6 +70,10 @@ struct scarp_beam {
     double *store, *top;
 };
 
+static double width_for(int count) {
+    return scarp_confine(EFFORT / count, NARROWEST, WIDTH);
+}
+
 /* The inverse of a Cholesky factor holds the regression of each variable on those before it. */
 static void find_trends(scarp_beam *beam, const scarp_blas *blas) {
     const double length = 1.2, noise = 0.015;
@@ -95,7 +100,8 @@ scarp_beam *scarp_beam_take(scarp_pool *pool, const scarp_mixture *mixture,
     beam->histories = SCARP_TAKE(pool, history, WIDTH);
     beam->heirs = SCARP_TAKE(pool, history, WIDTH);
     beam->trials = scarp_pool_take(pool, WIDTH, sizeof *beam->trials);
-    beam->store = SCARP_TAKE(pool, double, (size_t)WIDTH *capacity *(capacity + 1) / 2);
+    size_t rows = (size_t)ceil(width_for(capacity)) * capacity * (capacity + 1) / 2;
+    beam->store = SCARP_TAKE(pool, double, rows);
     beam->trends = SCARP_TAKE(pool, double, capacity *capacity);
     beam->mixture = mixture;
     if (!pool->failed)
@@ -328,7 +334,7 @@ double scarp_beam_search(scarp_beam *beam, int count, const scarp_texture *textu
     beam->top = beam->store;
     beam->count = 1;
     memset(beam->histories, 0, offsetof(history, groups));
-    int width = (int)scarp_confine(EFFORT / count, NARROWEST, WIDTH);
+    int width = (int)width_for(count);
     for (beam->entry = 0; beam->entry < count; beam->entry++) {
         meet_entry(beam);
         try_rows(beam);

@@ -1,9 +1,13 @@
 /* Sorts values into groups that each follow a smooth function, for one texture of those functions.
  *
  * The values are taken in order. Each can join a group, found a new one, or be left out. A Gaussian
- * process through the values before it says how likely each choice is. One choice is often a close
- * call that later values decide, so the likeliest few dozen histories are all carried along. This
- * is a beam search. Histories share the rows of their Cholesky factors up to where they part. */
+ * process through the values before it says how well it fits each group. Its place counts too: the
+ * nearest earlier values *vote* for their groups, and a smooth *trend* through all of them helps
+ * where none is near.
+ *
+ * One choice is often a close call that later values decide, so the likeliest few dozen histories
+ * are all carried along. This is a beam search. Histories share the rows of their Cholesky factors
+ * up to where they part. */
 #ifndef SCARP_GP_BEAM_H
 #define SCARP_GP_BEAM_H
 
@@ -22,8 +26,7 @@ typedef struct {
 
 typedef struct scarp_beam scarp_beam;
 
-/* Prepares for searches of a mixture, which must outlive it. The pool tells if memory has run out.
- */
+/* The mixture must outlive the beam. The pool tells if memory has run out. */
 scarp_beam *scarp_beam_take(scarp_pool *pool, const scarp_mixture *mixture, const scarp_blas *blas);
 
 /* Groups the first `count` values, and returns the log-likelihood of them and their groups. */

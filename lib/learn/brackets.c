@@ -86,8 +86,7 @@ static bool clears_rounding(const scarp_data *data, const scarp_line *line, int 
            ROUNDING * (fabs(line->levels[low]) + scarp_min(data->spread, 1));
 }
 
-bool scarp_confirm_jump(const scarp_data *data, const scarp_line *line, int gap,
-                        scarp_bracket *bracket) {
+bool scarp_confirm_jump(scarp_data *data, const scarp_line *line, int gap, scarp_bracket *bracket) {
     if (!scarp_gap_is_short(data, line, gap) || !clears_rounding(data, line, gap, gap + 1))
         return false;
     double jump = fabs(line->levels[gap + 1] - line->levels[gap]);
@@ -174,7 +173,7 @@ static void find_partners(const scarp_data *data, int row, int partners[2]) {
     }
 }
 
-static bool confirm_pair(const scarp_data *data, int a, int b, scarp_bracket *bracket) {
+static bool confirm_pair(scarp_data *data, int a, int b, scarp_bracket *bracket) {
     scarp_line line;
     scarp_line_gather(&line, data, a, b, scarp_place_at(data, a), false);
     int low = scarp_line_find(&line, a), high = scarp_line_find(&line, b);
@@ -201,7 +200,7 @@ void scarp_brackets_recover(scarp_brackets *brackets, scarp_data *data, int firs
     }
 }
 
-int scarp_brackets_drop_noise(scarp_brackets *brackets, const scarp_data *data) {
+int scarp_brackets_drop_noise(scarp_brackets *brackets, scarp_data *data) {
     size_t kept = 0, before = brackets->count;
     double least = before ? STANDING_HEIGHT * scarp_trail_noise(data) : 0;
     for (size_t i = 0; i < before; i++)

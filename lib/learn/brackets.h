@@ -33,8 +33,7 @@ bool scarp_gap_is_short(const scarp_data *data, const scarp_line *line, int gap)
 /* The entry that is the flank of a gap, on side 0 (below) or 1, or -1. */
 int scarp_gap_flank(const scarp_line *line, int gap, int side);
 
-bool scarp_confirm_jump(const scarp_data *data, const scarp_line *line, int gap,
-                        scarp_bracket *bracket);
+bool scarp_confirm_jump(scarp_data *data, const scarp_line *line, int gap, scarp_bracket *bracket);
 /* For the entries on either side of a front. */
 bool scarp_confirm_front(const scarp_data *data, const scarp_line *line, int low, int high,
                          scarp_bracket *bracket);
@@ -45,6 +44,6 @@ void scarp_brackets_add(scarp_brackets *brackets, scarp_data *data, const scarp_
 void scarp_brackets_recover(scarp_brackets *brackets, scarp_data *data, int first);
 /* Removes those that are within the noise, which shows only once several probes have run. Returns
  * how many. */
-int scarp_brackets_drop_noise(scarp_brackets *brackets, const scarp_data *data);
+int scarp_brackets_drop_noise(scarp_brackets *brackets, scarp_data *data);
 
 #endif

@@ -15,9 +15,9 @@ typedef struct {
     const scarp_frame *frame;
     scarp_fences fences;
     scarp_islands islands;
-    /* Places on the fences that have seams, and whether the values jump at each. */
-    scarp_kdtree passages;
-    bool *jumping;
+    /* Places on the fences that have seams, as a tree and as spots. */
+    scarp_kdtree seam_tree;
+    scarp_spot *seam_spots;
 } chart;
 
 static void chart_free(scarp_borders *borders) {
@@ -71,10 +71,11 @@ static bool chart_jumps_at(const scarp_borders *borders, const double *place) {
     if (fence == SCARP_NO_FENCE || !self->fences.list.items[fence].seamed)
         return true;
     scarp_ranked near[VOTERS];
-    int count = scarp_kdtree_nearest(&self->passages, unit, VOTERS, near), votes = 0;
+    int count = scarp_kdtree_nearest(&self->seam_tree, unit, VOTERS, near), votes = 0;
     for (int i = 0; i < count; i++)
-        votes += self->jumping[near[i].item];
-    return 2 * votes > count;
+        if (self->seam_spots[near[i].item].fence == fence)
+            votes += self->seam_spots[near[i].item].passage == SCARP_JUMPING ? 1 : -1;
+    return votes > 0;
 }
 
 static void read_findings(scarp_model *model, const scarp_findings *findings) {
@@ -146,19 +147,19 @@ static void join_at(const chart *self, const scarp_spot *spot, scarp_labels *lab
 static bool sew_seams(chart *self, const scarp_spots *spots, scarp_labels *labels) {
     int n = self->fences.dimension, count = 0;
     double *places = SCARP_TAKE(&labels->pool, double, spots->count *n);
-    self->jumping = SCARP_TAKE(&self->islands.pool, bool, spots->count);
-    if (!places || !self->jumping)
+    self->seam_spots = SCARP_TAKE(&self->islands.pool, scarp_spot, spots->count);
+    if (!places || !self->seam_spots)
         return false;
     for (size_t i = 0; i < spots->count; i++) {
         const scarp_spot *spot = &spots->items[i];
         if (!spot->on_fence || !self->fences.list.items[spot->fence].seamed)
             continue;
         memcpy(places + count * n, spot->place, n * sizeof *places);
-        self->jumping[count++] = spot->passage == SCARP_JUMPING;
-        if (spot->passage != SCARP_JUMPING)
+        self->seam_spots[count++] = *spot;
+        if (spot->passage == SCARP_SMOOTH)
             join_at(self, spot, labels);
     }
-    return scarp_kdtree_build(&self->passages, places, count, n, &self->islands.pool);
+    return scarp_kdtree_build(&self->seam_tree, places, count, n, &self->islands.pool);
 }
 
 static bool draw(chart *self, scarp_model *model, const scarp_cloud *cloud, scarp_labels *labels) {

@@ -60,8 +60,10 @@ static int by_fence(const void *left, const void *right) {
 }
 
 static double weight_of(const scarp_fences *fences, const scarp_spot *spot) {
-    bool on_seam = fences->list.items[spot->fence].seamed && spot->passage != SCARP_JUMPING;
-    return spot->awaited || on_seam ? 0 : spot->on_fence ? 1 : OFF_FENCE_WEIGHT;
+    bool seamed = fences->list.items[spot->fence].seamed;
+    if (spot->awaited || (seamed && (spot->passage == SCARP_SMOOTH || !spot->on_fence)))
+        return 0;
+    return spot->on_fence && (!seamed || spot->passage == SCARP_JUMPING) ? 1 : OFF_FENCE_WEIGHT;
 }
 
 static bool predict_group(chooser *c, group *g) {

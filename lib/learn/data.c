@@ -200,6 +200,7 @@ void scarp_data_survey(scarp_data *data) {
         data->scattered_count += data->scattered[i] != SCARP_NO_ROW;
     }
     choose_scale(data);
+    data->noise_at = 0;
     for (int row = 0; row < data->count; row++)
         data->rows[row].level = level_of(data, data->rows[row].value);
 

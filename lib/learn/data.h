@@ -45,6 +45,9 @@ typedef struct {
     bool logarithmic;
     double spread, slope; /* of the levels: their range, and their typical derivative */
 
+    double noise; /* kept by scarp_trail_noise, with the number of rows then */
+    int noise_at;
+
     scarp_pool pool;
     bool failed; /* memory has run out, in any part of `learn` */
 } scarp_data;

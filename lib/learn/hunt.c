@@ -11,6 +11,7 @@
 static const double NOTABLE = 4, GLARING = 10;
 /* A miss of this share of the least known jump is worth a probe, however usual it is. */
 static const double ROUGH = 0.15;
+static const double AS_FORESEEN = 0.2;
 enum { WORKERS_PER_PROBE = 12, LEAST_COST = 4, FEW_BRACKETS = 4 };
 
 static int most_probes(const scarp_requests *requests) {
@@ -35,7 +36,7 @@ static void rest(scarp_hunt *hunt, const scarp_model *model, int cost) {
     hunt->rest_if_glaring = count + (int)(cost * scarp_min(rests, scarp_min(failures - 1, 10) / 2));
 }
 
-/* Whether the bracket is news. */
+/* Whether the bracket is news: the labels lack it, or it is the jump that a rift foretold. */
 static bool adopt(scarp_model *model, scarp_probe *probe) {
     scarp_bracket *bracket = &probe->bracket;
     scarp_pieces *pieces = &model->pieces;
@@ -51,12 +52,14 @@ static bool adopt(scarp_model *model, scarp_probe *probe) {
     scarp_brackets_add(&pieces->brackets, &model->data, bracket);
     if (pieces->brackets.count == count)
         return false;
-    model->surprised |= probe->suspicion > 0 && (!bracket->minor || count < FEW_BRACKETS);
+    model->surprised |= probe->suspicion > 0 &&
+                        (!bracket->minor || count < FEW_BRACKETS || probe->care == SCARP_PATIENT);
     if (bracket->minor)
         return false;
     bool explained = scarp_labels_explain(pieces, bracket);
     model->stale |= !explained;
-    return !explained || probe->care == SCARP_PATIENT;
+    double ratio = scarp_bracket_jump(&model->data, bracket) / probe->suspicion;
+    return !explained || (probe->care == SCARP_PATIENT && fabs(ratio - 1) < AS_FORESEEN);
 }
 
 static void note_front(scarp_front_sighting *front, const scarp_probe *probe) {
@@ -101,7 +104,7 @@ static double least_suspicion(const scarp_model *model) {
 }
 
 /* Where the models miss by a good part of a known jump, another may hide among the misses. */
-static bool is_rough(const scarp_model *model, const scarp_suspect *suspect) {
+static bool is_rough(scarp_model *model, const scarp_suspect *suspect) {
     double least = INFINITY;
     for (int piece = 0; piece < model->pieces.count; piece++)
         least = scarp_min(least, model->pieces.parts[piece].jump);

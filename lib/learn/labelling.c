@@ -31,8 +31,10 @@ static void label_classes(scarp_pieces *pieces, int first) {
 
 /* The cost of writing down all the levels, given the labels: the lower, the better they fit. */
 static double description_length(const scarp_pieces *pieces) {
-    /* More pieces always fit better, so each costs much. So does a bracket that is contradicted. */
-    const double per_piece = 0.6, per_bracket = 3, unlabelled = 0.3, finest_per_jump = 1e-6;
+    /* More pieces always fit better, above all one for each layer, so each has a cost. So has a
+     * bracket that is contradicted. */
+    const double per_piece = pieces->data->has_layers ? 0.6 : 0.05, per_bracket = 3;
+    const double unlabelled = 0.3, finest_per_jump = 1e-6;
     double spread = pieces->data->spread + DBL_MIN, least_jump = spread;
     double sum = per_piece * pieces->count * pieces->known;
     for (size_t i = 0; i < pieces->brackets.count; i++) {
@@ -42,8 +44,7 @@ static double description_length(const scarp_pieces *pieces) {
             sum += per_bracket * pieces->known;
     }
     double finest = finest_per_jump * least_jump + DBL_MIN;
-    /* A row inside a front counts as a usual witness, or the labels would gain by calling it one.
-     */
+    /* A row inside a front counts as a usual witness, or it would pay to make it one. */
     double witnessed = 0;
     int witnesses = 0, puzzling = scarp_count_puzzling(pieces), valued = 0;
     for (int row = 0; row < pieces->known; row++) {

@@ -167,13 +167,30 @@ static void think(learn *self, int wanted) {
     scarp_remarks_update(&self->remarks, model);
 }
 
-static bool meets_target(const learn *self) {
+static double tolerated_unseen(const learn *self) {
     double target = self->problem->options.target_error;
-    bool has_border = self->model.class_count > 1;
-    return target > 0 && self->error <= TARGET_MARGIN * target && !self->hunt.count &&
+    return self->model.class_count > 1 ? TOLERATED_UNSEEN : scarp_min(TOLERATED_UNSEEN, 3 * target);
+}
+
+static bool error_is_on_target(const learn *self) {
+    return self->error <= TARGET_MARGIN * self->problem->options.target_error;
+}
+
+static bool meets_target(const learn *self) {
+    return self->problem->options.target_error > 0 && error_is_on_target(self) &&
+           self->unseen <= tolerated_unseen(self) && !self->hunt.count &&
            (self->hunt.failures > 1 || !self->hunt.sees_glaring) &&
-           (has_border ? self->listed.count && self->unseen <= TOLERATED_UNSEEN
-                       : self->unseen <= scarp_min(TOLERATED_UNSEEN, 3 * target));
+           (self->listed.count || self->model.class_count <= 1);
+}
+
+/* With a target, if only one of the error and the gaps is too large, all goes to that one. */
+static double exploring_share(const learn *self) {
+    bool gaps_are_small = self->unseen <= tolerated_unseen(self);
+    if (self->problem->options.target_error > 0 && error_is_on_target(self) != gaps_are_small &&
+        (!gaps_are_small || self->fence_error > self->error / 2))
+        return !gaps_are_small;
+    double known = 1 / (1 + scarp_square(self->fence_error / SMALL_ERROR));
+    return LEAST_EXPLORING + (MOST_EXPLORING - LEAST_EXPLORING) * known;
 }
 
 static void explore(learn *self, int until) {
@@ -183,10 +200,9 @@ static void explore(learn *self, int until) {
 
 static void fill(learn *self, int until) {
     int wanted = until - self->requests.out.count;
-    double known = 1 / (1 + scarp_square(self->fence_error / SMALL_ERROR));
     if (wanted <= 0)
         return;
-    self->owed_exploring += wanted * (LEAST_EXPLORING + (MOST_EXPLORING - LEAST_EXPLORING) * known);
+    self->owed_exploring += wanted * exploring_share(self);
     int exploring = (int)self->owed_exploring;
     self->owed_exploring -= exploring;
     scarp_request_doubtful(&self->model, &self->requests, &self->spots, wanted - exploring);

@@ -39,7 +39,7 @@ static bool is_below_min_jump(const scarp_data *data, const scarp_bracket *brack
            data->min_jump;
 }
 
-bool scarp_promote_lone_jump(scarp_pieces *pieces, int rows) {
+bool scarp_promote_lone_jump(scarp_pieces *pieces, int rows, scarp_patches *patches) {
     scarp_bracket *largest = NULL, *all = pieces->brackets.items;
     for (size_t i = 0; i < pieces->brackets.count && !pieces->data->min_jump; i++)
         if (all[i].minor && (!largest || scarp_bracket_jump(pieces->data, &all[i]) >
@@ -53,6 +53,8 @@ bool scarp_promote_lone_jump(scarp_pieces *pieces, int rows) {
     scarp_find_patches(&trial, pieces->data, rows, pieces->blas, &pieces->brackets);
     largest->minor = !scarp_patches_at_ends(&trial, largest, ends) ||
                      scarp_bracket_jump(pieces->data, largest) < ABOVE_TEXTURE * trial.roughness;
+    if (!largest->minor)
+        *patches = trial;
     return !largest->minor;
 }
 

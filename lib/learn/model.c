@@ -9,8 +9,10 @@
 /* Labels are checked, and then grown anew, each time the rows have grown by these factors. So a
  * mistake that was made on little evidence does not last. */
 static const double REVIEW_GROWTH = 1.2, FRESH_GROWTH = 1.7;
-/* While this share of the rows has no label, they are grown anew sooner. */
+/* While this share of the rows has no label, they are grown anew sooner. So they are if the
+ * number of such rows has doubled, and grown by a few for each axis. */
 static const double UNSETTLED_SHARE = 0.1, UNSETTLED_GROWTH = 1.3;
+enum { FEW_PUZZLING = 3 };
 
 void scarp_model_init(scarp_model *model, const scarp_axes *axes, const scarp_search_spec *spec,
                       const scarp_options *options) {
@@ -117,13 +119,19 @@ void scarp_model_borrow(scarp_model *model, const double *points, const double *
     model->stale |= model->pieces.brackets.count > brackets;
 }
 
+static bool is_due_afresh(const scarp_model *model) {
+    int count = model->data.count, puzzling = scarp_count_puzzling(&model->pieces);
+    double growth = puzzling > UNSETTLED_SHARE * count ? UNSETTLED_GROWTH : FRESH_GROWTH;
+    return model->stale || model->surprised || count >= growth * model->labelled_at ||
+           puzzling > 2 * model->puzzling + FEW_PUZZLING * model->data.dimension;
+}
+
 static void label(scarp_model *model) {
     int count = model->data.count;
-    bool unsettled = scarp_count_puzzling(&model->pieces) > UNSETTLED_SHARE * model->pieces.known;
-    if (model->stale || model->surprised ||
-        count >= (unsettled ? UNSETTLED_GROWTH : FRESH_GROWTH) * model->labelled_at) {
+    if (is_due_afresh(model)) {
         scarp_label_afresh(&model->pieces, !model->stale);
         model->labelled_at = model->reviewed_at = count;
+        model->puzzling = scarp_count_puzzling(&model->pieces);
         model->stale = model->surprised = false;
         return;
     }

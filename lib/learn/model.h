@@ -21,6 +21,7 @@ typedef struct {
 
     /* The numbers of rows at the last fresh labelling, review of labels, and fit of the fences. */
     int labelled_at, reviewed_at, fitted_at;
+    int puzzling;   /* how many rows that labelling left so */
     bool stale;     /* a bracket contradicts the labels */
     bool surprised; /* a jump lies where they suggested none, although they can explain it */
 } scarp_model;

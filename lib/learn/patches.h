@@ -18,8 +18,10 @@ typedef struct {
     int rows[2]; /* a close pair, one on each side */
     double size; /* of the jump there, in levels */
     int groups[2];
-    double share; /* of the domain, in the smaller of the two groups */
-    bool creased; /* the groups seem to meet at a kink, on which a small jump may sit */
+    double share;  /* of the domain, in the smaller of the two groups */
+    bool creased;  /* the groups seem to meet at a kink, on which a small jump may sit */
+    bool anchored; /* both of their patches hold an end of a bracket */
+    bool smooth;   /* both groups are, unlike the rows inside a front */
     bool probed;
 } scarp_rift;
 

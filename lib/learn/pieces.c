@@ -11,7 +11,7 @@ static const int NEIGHBOURS[SCARP_AXES + 1] = {0, 8, 20, 36, 56, 72, 96, 112, 12
  * tight bunch then counts once, and cannot make a model overconfident. */
 static const double CROWDING = 0.15;
 static const double TUNING_GROWTH = 1.5;
-enum { TUNING_SAMPLES = 6, FEWEST_TO_TUNE = 5, LOOKS_PER_NEIGHBOUR = 8 };
+enum { TUNING_SAMPLES = 6, FEWEST_TO_TUNE = 5, LOOKS_PER_NEIGHBOUR = 8, MOST_MINGLED = 160 };
 
 void scarp_pieces_init(scarp_pieces *pieces, scarp_data *data, const scarp_blas *blas) {
     scarp_pool *pool = &data->pool;
@@ -48,14 +48,18 @@ static int home_of(const scarp_pieces *pieces, int group) {
     for (int i = 0; i < patches->count; i++)
         if (patches->grouping.groups[i] == group) {
             int slot = pieces->witnesses[patches->rows[i]] - SCARP_NO_WITNESS;
-            home = ++counts[slot] > counts[home] ? slot : home;
+            counts[slot]++;
+            home = counts[slot] > counts[home] ? slot : home;
         }
     return home + SCARP_NO_WITNESS;
 }
 
 bool scarp_labels_explain_rift(const scarp_pieces *pieces, const scarp_rift *rift) {
     int a = home_of(pieces, rift->groups[0]), b = home_of(pieces, rift->groups[1]);
-    return a != SCARP_UNLABELLED && b != SCARP_UNLABELLED && a != b;
+    if (a == SCARP_NO_WITNESS || b == SCARP_NO_WITNESS)
+        return !rift->smooth;
+    /* Pieces grow into a patch that has no bracket, but that proves nothing. */
+    return rift->anchored && a != SCARP_UNLABELLED && b != SCARP_UNLABELLED && a != b;
 }
 
 void scarp_pieces_label(scarp_pieces *pieces, int row, int piece, bool witness) {
@@ -262,7 +266,7 @@ double scarp_pieces_miss_as_one(scarp_pieces *pieces, const double *place, const
     mingle(samples, SOURCES, true, mixture);
     fit_sample(pieces, mixture, largest_of(pieces, which, 2));
 
-    scarp_forecast forecasts[SCARP_MOST_REGRESSED];
+    scarp_forecast forecasts[MOST_MINGLED];
     double offset, worst = 0;
     if (!scarp_data_check(pieces->data,
                           scarp_regression_leave_out(pieces->fit, NULL, forecasts, &offset)))

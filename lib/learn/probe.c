@@ -18,7 +18,7 @@ enum { MOST_STEPS = 22, GAPS_AROUND_FOCUS = 4 };
 typedef struct {
     scarp_probe *probe;
     scarp_requests *requests;
-    const scarp_data *data;
+    scarp_data *data;
     scarp_line line;
     int low, high; /* the entries of the probe's ends */
     int cuts;

@@ -8,8 +8,8 @@ static const double DEVIATIONS = 3;
 static const double NEGLIGIBLE = 0.01;
 /* The most that one smooth function may miss the rows on both sides by, of the largest jump. */
 static const double SMOOTH_MISS = 0.03;
-/* A fence is judged at the first number of spots, and at the second if one of those is smooth. It
- * has a seam if the third number of them are. */
+/* A fence is judged at GLANCED_AT spots, and at JUDGED_AT if one of those is smooth. It has a seam
+ * if SEAM_SPOTS of them are. */
 enum { GLANCED_AT = 16, JUDGED_AT = 48, SEAM_SPOTS = 5 };
 
 /* The jumps of the brackets between two pieces. Without any, the pieces' own least stands in. */
@@ -48,7 +48,7 @@ static scarp_passage judge(scarp_pieces *pieces, const int *classes, extent jump
                                                                       : SCARP_UNCLEAR;
 }
 
-/* Returns the share of the fence's spots at which the values jump, or 1 if it has no seam. */
+/* Returns the share of the fence that is a seam. */
 static double judge_fence(scarp_pieces *pieces, scarp_fences *fences, int number,
                           scarp_spots *spots) {
     scarp_fence *fence = &fences->list.items[number];
@@ -65,11 +65,16 @@ static double judge_fence(scarp_pieces *pieces, scarp_fences *fences, int number
         jumping += spot->passage == SCARP_JUMPING;
         fence->seamed = smooth >= SEAM_SPOTS;
     }
+    if (fence->seamed)
+        return (double)smooth / judged;
+
     /* With no bracket and no sign of a jump, all of it is a seam. */
-    fence->seamed |= judged >= GLANCED_AT && !jumping &&
-                     !scarp_are_apart(pieces, fence->classes[0], fence->classes[1]) &&
-                     !scarp_is_spacious(pieces->data);
-    return fence->seamed ? (double)jumping / judged : 1;
+    fence->seamed = judged >= GLANCED_AT && !jumping && !scarp_is_spacious(pieces->data) &&
+                    !scarp_are_apart(pieces, fence->classes[0], fence->classes[1]);
+    for (size_t i = 0; i < spots->count && fence->seamed; i++)
+        if (spots->items[i].fence == number)
+            spots->items[i].passage = SCARP_SMOOTH;
+    return fence->seamed;
 }
 
 void scarp_find_seams(scarp_pieces *pieces, scarp_fences *fences, scarp_spots *spots,
@@ -80,7 +85,7 @@ void scarp_find_seams(scarp_pieces *pieces, scarp_fences *fences, scarp_spots *s
         if (pieces->data->categories || fence->classes[0] >= pieces->count ||
             fence->classes[1] >= pieces->count)
             continue;
-        double seam = 1 - judge_fence(pieces, fences, number, spots);
+        double seam = judge_fence(pieces, fences, number, spots);
         risk->total = scarp_max(risk->total - seam * fence->risk.total, 0);
         risk->at_fences = scarp_max(risk->at_fences - seam * fence->risk.at_fences, 0);
     }

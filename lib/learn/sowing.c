@@ -3,6 +3,7 @@
 #include "base/random.h"
 #include "cloud/algebra.h"
 #include "learn/growth.h"
+#include "learn/layers.h"
 #include "learn/merging.h"
 #include "learn/minor.h"
 
@@ -46,7 +47,7 @@ static int open_piece(scarp_pieces *pieces, const scarp_bracket *bracket, scarp_
     return pieces->count++;
 }
 
-/* A bracket with a value of between its two beside it lies in a front, however thin. */
+/* If a nearby row's value lies between those of the ends, the bracket is in a front. */
 static bool is_smeared(const scarp_data *data, const scarp_bracket *bracket) {
     const double flank = 0.2;
     const scarp_datum *low = &data->rows[bracket->ends[0]], *high = &data->rows[bracket->ends[1]];
@@ -60,6 +61,10 @@ static bool is_smeared(const scarp_data *data, const scarp_bracket *bracket) {
 }
 
 static void part_pieces(scarp_pieces *pieces, const scarp_bracket *bracket) {
+    if (pieces->parts[pieces->labels[bracket->ends[0]]].smeared >>
+            pieces->labels[bracket->ends[1]] &
+        1)
+        return;
     bool smeared = scarp_bracket_is_in_front(pieces, bracket) || is_smeared(pieces->data, bracket);
     for (int side = 0; side < 2; side++) {
         scarp_part *part = &pieces->parts[pieces->labels[bracket->ends[side]]];
@@ -195,6 +200,7 @@ static void grow_from_seeds(scarp_pieces *pieces, const scarp_patches *patches) 
         while (scarp_merge_pieces(pieces, grade == SCARP_BOLD))
             scarp_grow_pieces(pieces, grade, true);
     }
+    scarp_align_layers(pieces);
     scarp_settle_labels(pieces);
 }
 
@@ -220,11 +226,11 @@ void scarp_sow_labels(scarp_pieces *pieces, scarp_patches *patches, int rows, in
         pieces->brackets.items[i].sown = false;
     scarp_set_aside_minor(pieces, INFINITY);
 
-    bool promoted = false;
+    scarp_find_patches(patches, pieces->data, rows, pieces->blas, &pieces->brackets);
+    bool new_patches = true;
     for (int pass = 0, room = 0; pass < MOST_PASSES; pass++) {
         int added = 0;
-        if (pass == 0 || promoted) {
-            scarp_find_patches(patches, pieces->data, rows, pieces->blas, &pieces->brackets);
+        if (new_patches) {
             added = choose_seeds_in(pieces, patches);
             room = (SCARP_MOST_PIECES - (added ? SCARP_MOST_MIXED_GROUPS : 0)) / 2;
         }
@@ -240,10 +246,12 @@ void scarp_sow_labels(scarp_pieces *pieces, scarp_patches *patches, int rows, in
             break;
         if (!pieces->brackets.count)
             return;
-        int promotions = scarp_set_aside_minor(pieces, scarp_pieces_roughness(pieces));
-        if (!promotions && !pass)
-            promotions = scarp_promote_lone_jump(pieces, rows);
-        promoted = promotions && patches->count;
+        new_patches =
+            scarp_set_aside_minor(pieces, scarp_pieces_roughness(pieces)) && patches->count;
+        if (new_patches)
+            scarp_find_patches(patches, pieces->data, rows, pieces->blas, &pieces->brackets);
+        else if (!pass && patches->count)
+            new_patches = scarp_promote_lone_jump(pieces, rows, patches);
     }
     scarp_part_by_brackets(pieces);
 }

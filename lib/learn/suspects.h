@@ -18,7 +18,8 @@ typedef struct {
 
 /* The likeliest jump within a piece that is at least `floor` in size. False if there is none. */
 bool scarp_find_suspect(scarp_model *model, double floor, scarp_suspect *suspect);
-/* The largest rift that the labels lack, if its jump is at least `floor`. It gives each once. */
+/* The largest rift that the labels lack, if its jump is at least `floor`. It gives each once for
+ * each finding of the patches. */
 bool scarp_find_rift(scarp_model *model, double floor, bool creases_too, scarp_suspect *suspect);
 /* The closest rows of two classes that touch, if no bracket lies between those classes yet. */
 bool scarp_find_unconfirmed(scarp_model *model, const scarp_brackets *listed,

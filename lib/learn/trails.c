@@ -4,9 +4,7 @@
 
 /* Three rows are close if they span at most this share of an axis. */
 static const double CLOSE = 0.08;
-/* In normal noise, this share of the rows stand out from both neighbours by less than one
- * deviation.
- */
+/* In normal noise, this share of rows stand out from both neighbours by less than a deviation. */
 static const double SHARE_WITHIN_DEVIATION = 0.77;
 enum { FEWEST_TRIPLES = 6, MOST_TRIPLES = 128 };
 
@@ -28,7 +26,7 @@ int scarp_count_trail_rows(const scarp_data *data, int enough) {
     return count;
 }
 
-double scarp_trail_noise(const scarp_data *data) {
+static double measure_noise(const scarp_data *data) {
     double heights[MOST_TRIPLES];
     int count = 0;
     scarp_line line;
@@ -41,4 +39,13 @@ double scarp_trail_noise(const scarp_data *data) {
         heights[count++] = before * after > 0 ? scarp_min(fabs(before), fabs(after)) : 0;
     }
     return count < FEWEST_TRIPLES ? 0 : scarp_percentile(heights, count, SHARE_WITHIN_DEVIATION);
+}
+
+double scarp_trail_noise(scarp_data *data) {
+    const double growth = 1.02;
+    if (data->count > growth * data->noise_at) {
+        data->noise = measure_noise(data);
+        data->noise_at = data->count;
+    }
+    return data->noise;
 }

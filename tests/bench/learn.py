@@ -2,6 +2,7 @@
 
 families   The error on every seeded family, and whether the estimate of it is honest.
 imperfect  The same on the families with the flaws of real solvers.
+budgets    Whether a larger budget ever makes a map markedly worse.
 workers    How busy 32 workers are, and how many passes 50 need.
 earlier    How many evaluations 500 earlier runs save.
 speed      The thinking of 8-D jobs, in Cholesky factorisations of order 1,000.
@@ -9,101 +10,121 @@ speed      The thinking of 8-D jobs, in Cholesky factorisations of order 1,000.
 
 import ctypes as c
 import heapq
+import itertools
+import multiprocessing
 import sys
 import time
 
 import families
 import numpy as np
-from learn_library import RUNNING, Search, share_wrong
+from learn_library import RUNNING
+from learn_trials import judge, judge_case, probes_of, search_of, search_problem
 from tables import chosen, exit_code, heading, misses, row
 
 # Dimension, budget, and draws of each family.
 SETTINGS = [(2, 300, 8), (3, 500, 4), (5, 800, 3)]
 FIRST_SEED = 100  # the strategy was developed on lower ones
 THICKNESS = 1 / 128  # of the families' layers
-PROBES = 20_000
 HONEST_SHARE = 0.95
+# A map is markedly worse if its error has doubled, and has also grown by this share of the domain.
+MARKED_GROWTH, MOST_WORSE = 0.005, 0.02
 LEAST_BUSY, MOST_PASSES, MOST_COST_WITH_EARLIER = 0.75, 12, 0.5
 MOST_FACTORISATIONS, MOST_GROWTH = 1000, 40
 
 
-def search_of(case, budget, **options):
-    return Search(case.lower, case.upper, case.value, budget, **options)
+def draw(family, n, seed=FIRST_SEED):
+    return families.draw(family, n, THICKNESS, seed)
 
 
-def draws(family, n, count):
+def each_draw(function, names, count, *arguments):
+    """For each name, the results of its draws. They run side by side, so none may be timed."""
     seeds = range(FIRST_SEED, FIRST_SEED + count)
-    return [families.draw(family, n, THICKNESS, seed) for seed in seeds]
+    tasks = [(name, seed, *arguments) for name in names for seed in seeds]
+    with multiprocessing.Pool() as pool:
+        results = pool.starmap(function, tasks, 1)
+    return {name: results[i * count : (i + 1) * count] for i, name in enumerate(names)}
 
 
-def judge(search, x, truth):
-    """The true error, its estimate, whether that is honest, and whether there is a border."""
-    found = search.map()
-    wrong = share_wrong(truth, found.classify(x))
-    has_border = len(found.regions) > 1 or len(search.job().found) > 0
-    return wrong, found.error, wrong <= 3 * found.error + found.unseen, has_border
+def percent(share):
+    return f"{100 * share:.2f}"
 
 
-def judge_case(search, case):
-    x = np.random.RandomState(1).uniform(-1, 1, (PROBES, len(case.lower)))
-    return judge(search, x, case.region(x))
+def median_and_worst(scores):
+    wrong = [score.wrong for score in scores]
+    return percent(np.median(wrong)), percent(max(wrong))
 
 
-def summarise(name, scores):
-    wrong, error, honest, borders = np.array(scores, float).T
-    figures = (f"{figure:.4f}" for figure in (np.median(wrong), wrong.max(), np.median(error)))
-    row(name, *figures, int(honest.sum()), int(borders.sum()), len(scores))
-    return honest, borders
+def honesty_misses(name, scores):
+    honest = sum(score.honest for score in scores)
+    print(f"\nThe estimate is honest on {honest} of {len(scores)} draws.")
+    return misses(name, {"honest": honest / len(scores)}, {"honest": HONEST_SHARE}, {})
 
 
-COLUMNS = "family", "median wrong", "worst", "median estimate", "honest", "with a border", "draws"
+def score_family(name, seed, n, budget):
+    case = draw(name, n, seed)
+    return judge_case(search_of(case, budget).run(), case)
 
 
 def family_table():
-    missed, honest = [], []
-    for n, budget, count in SETTINGS:
-        heading(f"{n} dimensions, {budget} evaluations", *COLUMNS)
-        for name in [*families.WITH_JUMPS, *families.CONTINUOUS]:
-            cases = draws(name, n, count)
-            scores = [judge_case(search_of(case, budget).run(), case) for case in cases]
-            own, borders = summarise(name, scores)
-            honest.extend(own)
-            if name in families.CONTINUOUS and borders.any():
-                missed.append(f"{name} in {n} dimensions: a continuous function has a border")
-    print(f"\nThe estimate is honest on {sum(honest):.0f} of {len(honest)} draws.")
-    return missed + misses("families", {"honest": np.mean(honest)}, {"honest": HONEST_SHARE}, {})
+    names = [*families.WITH_JUMPS, *families.CONTINUOUS]
+    tables = [each_draw(score_family, names, count, n, budget) for n, budget, count in SETTINGS]
+    scores = {name: [score for table in tables for score in table[name]] for name in names}
+    columns = [f"{n}-D {kind}" for n, _, _ in SETTINGS for kind in ("median", "worst")]
+    heading("Percent of the domain in the wrong region", "Family", *columns, "Honest")
+    for name in families.WITH_JUMPS:
+        figures = [figure for table in tables for figure in median_and_worst(table[name])]
+        honest = sum(score.honest for score in scores[name])
+        row(name, *figures, f"{honest} of {len(scores[name])}")
+
+    missed = honesty_misses("families", [score for name in names for score in scores[name]])
+    unbroken = [score.has_border for name in families.CONTINUOUS for score in scores[name]]
+    print(f"{sum(unbroken)} of {len(unbroken)} continuous draws have a border.")
+    for (n, _, _), table in zip(SETTINGS, tables):
+        for name in ("phases", "tricritical"):
+            whole = [s.regions == 1 for s in table[name] if s.true_regions == 1 and s.has_border]
+            print(f"{name}, {n}-D: {sum(whole)} of {len(whole)} jumps that end leave one region.")
+    return missed + misses("continuous", {"borders": sum(unbroken)}, {}, {"borders": 0})
 
 
-def judge_problem(problem, budget):
-    names = {}
-
-    def value(x):
-        values = np.asarray(problem.value(x))
-        if values.dtype.kind in "fiub":
-            return values
-        return [names.setdefault(name, len(names)) for name in values]
-
-    axes = [{"scale": axis.scale, "cells": axis.cells} for axis in problem.axes]
-    lower, upper = np.array([(axis.lower, axis.upper) for axis in problem.axes]).T
-    search = Search(lower, upper, value, budget, axes=axes, **problem.options).run()
-    random, columns = np.random.RandomState(1), []
-    for axis in problem.axes:
-        spread = axis.from_unit(random.rand(PROBES))
-        whole = axis.scale == "integer"
-        columns.append(random.randint(axis.lower, axis.upper + 1, PROBES) if whole else spread)
-    x = np.column_stack(columns).astype(float)
-    return search, judge(search, x, problem.truth.label(x))
+def score_imperfect(name, seed, budget):
+    problem = families.draw_imperfect(name, seed)
+    x = probes_of(problem)
+    return judge(search_problem(problem, budget)[0], x, problem.truth.label(x))
 
 
 def imperfect_table():
-    budget, honest = 400, []
-    heading(f"Imperfect functions, {budget} evaluations", *COLUMNS)
-    # These two are continuous, and have borders only with the options that their notes advise.
-    for name in sorted(set(families.IMPERFECT) - {"smeared", "creased"}):
-        seeds = range(FIRST_SEED, FIRST_SEED + 4)
-        problems = [families.draw_imperfect(name, seed) for seed in seeds]
-        honest.extend(summarise(name, [judge_problem(p, budget)[1] for p in problems])[0])
-    return misses("imperfect", {"honest": np.mean(honest)}, {"honest": HONEST_SHARE}, {})
+    budget, count = 400, 4
+    # Only trace reports kinks.
+    table = each_draw(score_imperfect, sorted(set(families.IMPERFECT) - {"creased"}), count, budget)
+    columns = "Imperfect family", "Median", "Worst", "Honest"
+    heading(f"Percent in the wrong region, with {budget} evaluations", *columns)
+    for name, scores in table.items():
+        row(name, *median_and_worst(scores), f"{sum(s.honest for s in scores)} of {count}")
+    return honesty_misses("imperfect", [score for scores in table.values() for score in scores])
+
+
+def errors_by_budget(name, seed, n, budgets):
+    case = draw(name, n, seed)
+    search = search_of(case, budgets[0])
+    return [judge_case(search.run(budget), case).wrong for budget in budgets]
+
+
+def budgets_table():
+    missed = []
+    heading("One job, continued", "Dimension", "Budgets", "Doublings", "Markedly worse")
+    for n, budgets, count in ((2, (75, 150, 300, 600), 4), (3, (125, 250, 500), 2)):
+        table = each_draw(errors_by_budget, list(families.WITH_JUMPS), count, n, budgets)
+        steps = [
+            (name, after > max(2 * before, before + MARKED_GROWTH))
+            for name, jobs in table.items()
+            for errors in jobs
+            for before, after in itertools.pairwise(errors)
+        ]
+        worse = [name for name, is_worse in steps if is_worse]
+        listed = f"{len(worse)} ({', '.join(sorted(set(worse)))})" if worse else "0"
+        row(n, ", ".join(map(str, budgets)), len(steps), listed)
+        missed += misses(f"{n}-D", {"worse": len(worse) / len(steps)}, {}, {"worse": MOST_WORSE})
+    return missed
 
 
 def busy_share(search, workers):
@@ -125,32 +146,33 @@ def busy_share(search, workers):
 
 def workers_table():
     missed = []
-    columns = "family", "busy, of 32", "wrong", "passes, of 50", "wrong"
+    columns = "Family", "Busy, of 32", "Percent wrong", "Passes of 50", "Percent wrong"
     heading("Many workers, in 2 dimensions, with 300 evaluations", *columns)
     for name in ("step", "fading", "junctions", "failing"):
-        case = draws(name, 2, 1)[0]
+        case = draw(name, 2)
         online, offline = search_of(case, 300, workers=32), search_of(case, 300, workers=50)
         figures = {"busy": busy_share(online, 32), "passes": offline.run(most=50).passes}
-        wrong = [f"{judge_case(search.run(), case)[0]:.4f}" for search in (online, offline)]
+        wrong = [percent(judge_case(search.run(), case).wrong) for search in (online, offline)]
         row(name, figures["busy"], wrong[0], figures["passes"], wrong[1])
         missed += misses(name, figures, {"busy": LEAST_BUSY}, {"passes": MOST_PASSES})
     return missed
 
 
+def costs_of_target(name, seed, target):
+    case, earlier = draw(name, 2, seed), np.random.RandomState(seed).uniform(-1, 1, (500, 2))
+    searches = (search_of(case, 1000, earlier=x, target_error=target) for x in (None, earlier))
+    return [search.run().evaluations for search in searches]
+
+
 def earlier_table():
     missed, target = [], 0.002
-    heading(f"New evaluations for an error of {target}", "family", "alone", "after 500 random runs")
-    earlier = np.random.RandomState(0).uniform(-1, 1, (500, 2))
-    for name in ("step", "fading", "faint", "junctions", "failing"):
-        costs = [
-            sum(
-                search_of(case, 1000, earlier=rows, target_error=target).run().evaluations
-                for case in draws(name, 2, 4)
-            )
-            for rows in (None, earlier)
-        ]
-        row(name, costs[0] // 4, costs[1] // 4)
-        missed += misses(name, {"cost": costs[1] / costs[0]}, {}, {"cost": MOST_COST_WITH_EARLIER})
+    columns = "Family", "Alone", "After 500 random runs", "Ratio"
+    heading(f"New evaluations for a target_error of {target}", *columns)
+    names = "step", "fading", "faint", "noisy", "fold", "shock", "junctions", "failing"
+    for name, costs in each_draw(costs_of_target, names, 8, target).items():
+        alone, after = np.mean(costs, axis=0)
+        row(name, round(alone), round(after), f"{after / alone:.2f}")
+        missed += misses(name, {"cost": after / alone}, {}, {"cost": MOST_COST_WITH_EARLIER})
     return missed
 
 
@@ -167,16 +189,16 @@ def factorisation_seconds(order=1000):
 
 def speed_table():
     missed, unit = [], factorisation_seconds()
-    columns = "family", "workers", "1,000 evaluations", "5,000 evaluations", "ratio"
+    columns = "Family", "Workers", "1,000 evaluations", "5,000 evaluations", "Ratio"
     heading("Thinking in 8 dimensions, in factorisations", *columns)
     for name, workers in (("step", 0), ("fading", 0), ("step", 32)):
-        case, costs = draws(name, 8, 1)[0], []
+        case, costs = draw(name, 8), []
         for budget in (1000, 5000):
             search = search_of(case, budget, workers=workers)
             if workers:
                 busy_share(search, workers)
             costs.append(search.run().seconds / unit)
-        row(name, workers, round(costs[0]), round(costs[1]), costs[1] / costs[0])
+        row(name, workers, round(costs[0]), round(costs[1]), f"{costs[1] / costs[0]:.0f}")
         figures = {"short": costs[0], "growth": costs[1] / costs[0]}
         missed += misses(name, figures, {}, {"short": MOST_FACTORISATIONS, "growth": MOST_GROWTH})
     return missed
@@ -185,6 +207,7 @@ def speed_table():
 TABLES = {
     "families": family_table,
     "imperfect": imperfect_table,
+    "budgets": budgets_table,
     "workers": workers_table,
     "earlier": earlier_table,
     "speed": speed_table,

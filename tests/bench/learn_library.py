@@ -142,11 +142,3 @@ class Search:
 
     def map(self):
         return Map(self.job(), self.options)
-
-
-def share_wrong(truth, regions):
-    """Each region stands for the true label that is commonest in it."""
-    right = 0
-    for region in np.unique(regions):
-        right += np.unique(truth[regions == region], return_counts=True)[1].max()
-    return 1 - right / len(truth)

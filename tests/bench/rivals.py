@@ -16,9 +16,10 @@ from pathlib import Path
 
 import families
 import numpy as np
-from learn_library import Search, share_wrong
+from learn_library import Search
 from rivals_methods import RIVALS, sobol_points
 from rivals_plot import plot
+from scoring import share_wrong
 from tables import exit_code, heading, misses, row
 
 LEARN = "Scarp learn"

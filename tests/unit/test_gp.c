@@ -69,7 +69,7 @@ static void leaving_out_matches_a_fit_without_the_value(void **state) {
     enum { N = 30 };
     double places[2 * N], x[SCARP_GP_AXES], offsets[2];
     scarp_columns columns = {places, 2, N, N};
-    scarp_texture texture = {scarp_covariance_of(SCARP_MATERN_5, 0.7), 1e-8, 0};
+    scarp_texture texture = {scarp_covariance_of(SCARP_MATERN_5, 0.7), .nugget = 1e-8};
     scarp_pool pool = {0};
     scarp_sample sample;
     scarp_regression fit;
