@@ -34,8 +34,9 @@ typedef struct {
     int piece;
     double margin;
     bool odd, witness;
-    bool smooth; /* its piece foresaw the value, within the deviation that it gave */
-    scarp_forecast forecast;
+    bool smooth;             /* its piece foresaw the value, within the deviation that it gave */
+    scarp_forecast forecast; /* of that piece alone */
+    double sharpest;         /* the mean of that or the shared forecast, whichever is sharper */
 } finding;
 
 /* The nearest pieces, and among them one that is apart from the very nearest. */
@@ -136,11 +137,12 @@ static finding weigh_within(scarp_pieces *pieces, int row, double reach) {
     candidates c;
     list_candidates(pieces, row, reach, &c);
     if (!c.count)
-        return (finding){0, INFINITY, false, true, true, {datum->level, INFINITY, 1, INFINITY}};
+        return (finding){
+            0, INFINITY, false, true, true, {datum->level, INFINITY, 1, INFINITY}, datum->level};
     scarp_pieces_forecast(pieces, datum->place, row, c.pieces, c.count, c.own,
                           c.count > 1 ? c.shared : NULL);
     if (c.count == 1)
-        return (finding){c.pieces[0], INFINITY, false, true, true, c.own[0]};
+        return (finding){c.pieces[0], INFINITY, false, true, true, c.own[0], c.own[0].mean};
 
     double scores[MOST_CANDIDATES], deviations = INFINITY;
     int best = 0;
@@ -157,8 +159,8 @@ static finding weigh_within(scarp_pieces *pieces, int row, double reach) {
         best = scores[k] > scores[best] ? k : best;
     }
 
-    finding found = {c.pieces[best], INFINITY, deviations > ODD_DEVIATIONS,
-                     true,           false,    c.own[best]};
+    finding found = {c.pieces[best], INFINITY,    deviations > ODD_DEVIATIONS, true,
+                     false,          c.own[best], sharper(&c, best)->mean};
     found.smooth =
         fabs(datum->level - found.forecast.mean) < SMOOTH_DEVIATIONS * found.forecast.deviation;
     double alike = AGREEMENT * jump_from(pieces, &c, c.shared, best);
@@ -181,6 +183,7 @@ static void record(scarp_pieces *pieces, int row, const finding *found) {
     scarp_standing *standing = &pieces->standings[row];
     standing->odd = found->odd && !standing->seed;
     standing->residual = found->witness ? pieces->data->rows[row].level - found->forecast.mean : 0;
+    standing->miss = fabs(pieces->data->rows[row].level - found->sharpest);
     standing->in_front = !found->witness;
     standing->reach = found->forecast.reach;
     standing->likeliest = found->piece;

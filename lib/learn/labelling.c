@@ -31,10 +31,12 @@ static void label_classes(scarp_pieces *pieces, int first) {
 
 /* The cost of writing down all the levels, given the labels: the lower, the better they fit. */
 static double description_length(const scarp_pieces *pieces) {
-    /* More pieces always fit better, above all one for each layer, so each has a cost. So has a
-     * bracket that is contradicted. */
-    const double per_piece = pieces->data->has_layers ? 0.6 : 0.05, per_bracket = 3;
-    const double unlabelled = 0.3, finest_per_jump = 1e-6;
+    /* More pieces always fit better, above all one for each layer, so each has a cost for each row.
+     * So has a bracket that is contradicted, and a row that fits no piece much better than another.
+     */
+    const double per_piece = pieces->data->has_layers ? 0.6 : 0.05,
+                 per_bracket = scarp_is_spacious(pieces->data) ? 0.15 : 3;
+    const double per_puzzle = 1, widest_miss = 0.3, finest_per_jump = 1e-6;
     double spread = pieces->data->spread + DBL_MIN, least_jump = spread;
     double sum = per_piece * pieces->count * pieces->known;
     for (size_t i = 0; i < pieces->brackets.count; i++) {
@@ -43,19 +45,23 @@ static double description_length(const scarp_pieces *pieces) {
         if (!bracket->minor && !bracket->hearsay && !scarp_labels_explain(pieces, bracket))
             sum += per_bracket * pieces->known;
     }
-    double finest = finest_per_jump * least_jump + DBL_MIN;
-    /* A row inside a front counts as a usual witness, or it would pay to make it one. */
-    double witnessed = 0;
-    int witnesses = 0, puzzling = scarp_count_puzzling(pieces), valued = 0;
+
+    double finest = finest_per_jump * least_jump + DBL_MIN, witnessed = 0;
+    int witnesses = 0, in_fronts = 0;
     for (int row = 0; row < pieces->known; row++) {
-        valued += scarp_has_value(pieces->data, row);
+        double length = log((pieces->standings[row].miss + finest) / spread);
         if (pieces->witnesses[row] >= 0) {
-            witnessed += log((fabs(pieces->standings[row].residual) + finest) / spread);
+            witnessed += length;
             witnesses++;
+        } else if (scarp_is_puzzling(pieces, row)) {
+            sum += scarp_is_spacious(pieces->data) ? fmin(length + per_puzzle, log(widest_miss))
+                                                   : log(widest_miss);
+        } else {
+            in_fronts += scarp_has_value(pieces->data, row);
         }
     }
-    return sum + puzzling * log(unlabelled) +
-           (witnesses ? witnessed / witnesses * (valued - puzzling) : 0);
+    /* A row inside a front counts as a usual witness, or it would pay to make it one. */
+    return sum + (witnesses ? witnessed / witnesses * (witnesses + in_fronts) : 0);
 }
 
 /* Many rows fit badly or not at all, or there are layers whose pieces might have merged. */
@@ -116,8 +122,8 @@ void scarp_label_afresh(scarp_pieces *pieces, bool old_labels_hold) {
     bool logarithmic = data->logarithmic;
     scarp_data_survey(data);
     bool all_stand = !scarp_brackets_drop_noise(&pieces->brackets, data);
-    bool keeps_old = old_labels_hold && all_stand && pieces->count > 1 && unit == data->unit &&
-                     logarithmic == data->logarithmic;
+    bool keeps_old = (old_labels_hold || scarp_is_spacious(data)) && all_stand &&
+                     pieces->count > 1 && unit == data->unit && logarithmic == data->logarithmic;
     if (keeps_old) {
         scarp_label_new_rows(pieces, true);
         scarp_set_aside_minor(pieces, scarp_pieces_roughness(pieces));

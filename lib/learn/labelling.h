@@ -4,8 +4,8 @@
 
 #include "learn/pieces.h"
 
-/* Labels from the rows and the brackets alone. If no bracket contradicts the old labels, and they
- * fit better, they stay. */
+/* Labels from the rows and the brackets alone. If the old labels fit better, they stay. In up to
+ * three dimensions new ones are easily found, so there the old must also explain every bracket. */
 void scarp_label_afresh(scarp_pieces *pieces, bool old_labels_hold);
 /* Labels the rows that are new since the last call. With `review` it also checks the old ones. */
 void scarp_label_new_rows(scarp_pieces *pieces, bool review);

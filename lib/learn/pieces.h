@@ -33,6 +33,7 @@ typedef struct {
     bool in_front;
     /* Its level less what the others of its piece predict, and that prediction's `reach`. */
     double residual, reach;
+    double miss;   /* of the sharpest forecast, which may draw on the other pieces too */
     int probed_at; /* the number of rows when a probe last passed through it, or zero */
 
     /* While it has no label: */

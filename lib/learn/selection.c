@@ -1,12 +1,13 @@
 #include "learn/selection.h"
 
 #include "cloud/algebra.h"
+#include "cloud/order.h"
 
 /* Rows that are closer than this say little more than one of them, and magnify any misfit. */
 static const double CROWDING = 0.02;
 /* Of the spacing that the rows would have if they were spread evenly. */
 static const double SCOUT_GAP = 0.55;
-enum { ROWS_PER_AXIS = 100, MOST_BRACKETS = 24 };
+enum { ROWS_PER_AXIS = 100, MOST_BRACKETS = 24, EVEN_DIMENSIONS = 5 };
 
 typedef struct {
     scarp_mixture *mixture;
@@ -66,8 +67,26 @@ static bool is_scout(const scarp_data *data, int row) {
     return true;
 }
 
+/* In many dimensions the farthest rows lie in corners, where nothing can be predicted. So of too
+ * many rows, only those nearest to their centre are considered. */
+static void drop_outskirts(selector *s, int rows, int room, scarp_ranked *ranks) {
+    const scarp_data *data = s->data;
+    double centre[SCARP_AXES] = {0};
+    int count = 0;
+    for (int row = 0; row < rows; row++)
+        scarp_dense_add(centre, 1.0 / rows, scarp_place_at(data, row), data->dimension);
+    const double *squares = scarp_data_squares(data, NULL, centre);
+    for (int row = 0; row < rows; row++)
+        if (s->gaps[row] >= CROWDING * CROWDING)
+            ranks[count++] = (scarp_ranked){squares[row], row};
+    if (count > room)
+        scarp_select(ranks, count, room);
+    for (int i = room; i < count; i++)
+        s->gaps[ranks[i].item] = 0;
+}
+
 /* The rows that refine a front lie inside it, and would lead smoothly across it. */
-static void take_rows(selector *s, int rows) {
+static void take_rows(selector *s, int rows, scarp_ranked *ranks) {
     const scarp_data *data = s->data;
     bool only_scouts = data->front_width > data->resolution || has_front(s->brackets);
     for (int row = 0; row < rows; row++)
@@ -78,6 +97,8 @@ static void take_rows(selector *s, int rows) {
             if ((row = s->brackets->items[i].ends[end]) < rows)
                 s->gaps[row] = data->dimension;
     take_brackets(s);
+    if (data->dimension > EVEN_DIMENSIONS)
+        drop_outskirts(s, rows, SCARP_MOST_MIXED, ranks);
     while (s->mixture->places.count <
            scarp_min(ROWS_PER_AXIS * data->dimension, SCARP_MOST_MIXED)) {
         int farthest = 0;
@@ -109,7 +130,8 @@ void scarp_select_rows(scarp_mixture *mixture, int *rows, const scarp_data *data
     double *places = SCARP_TAKE(pool, double, SCARP_MOST_MIXED * data->dimension);
     selector s = {mixture, rows, data, brackets, SCARP_TAKE(pool, double, data->count)};
     mixture->places = (scarp_columns){places, data->dimension, SCARP_MOST_MIXED, 0};
+    scarp_ranked *ranks = SCARP_TAKE(pool, scarp_ranked, count);
     set_scales(mixture, data, brackets);
     if (!pool->failed && count)
-        take_rows(&s, count);
+        take_rows(&s, count, ranks);
 }
