@@ -270,13 +270,14 @@ static scarp_status learn_advance(void *state, scarp_error *error) {
     return status_of(self, error);
 }
 
-/* The values that came last may complete a bracket whose probe can no longer go on. */
+/* The values that came last may complete a bracket whose probe can no longer go on. And a result
+ * must not be empty if a map, which reads all the rows, would find a bracket among them. */
 static scarp_status learn_salvage(void *state, scarp_error *error) {
     learn *self = state;
     scarp_model *model = &self->model;
     take_in_values(self);
     size_t brackets = model->pieces.brackets.count;
-    if (self->hunt.count && !model->data.failed)
+    if ((self->hunt.count || !brackets) && !model->data.failed)
         scarp_brackets_recover(&model->pieces.brackets, &model->data, 0);
     model->stale |= model->pieces.brackets.count > brackets;
     think(self, 0);

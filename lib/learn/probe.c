@@ -13,7 +13,9 @@ static const double FADED = 0.55, DISAPPOINTING = 0.3;
 static const double HOLDING = 0.87;
 /* A kink is followed down to these multiples of the resolution. */
 static const double USUAL_KINK = 6, FINEST_KINK = 0.08;
-enum { MOST_STEPS = 22, GAPS_AROUND_FOCUS = 4 };
+/* A front climbs at this many times the typical slope, or more. */
+static const double STEEP = 2.5;
+enum { MOST_STEPS = 22, GAPS_AROUND_FOCUS = 4, MOST_FRONT_TESTS = 2 };
 
 typedef struct {
     scarp_probe *probe;
@@ -100,13 +102,33 @@ static scarp_probe_outcome too_wide(inquiry *q) {
     return probe->front_width > q->data->front_width / 2 ? SCARP_PROBE_FRONT : SCARP_PROBE_SMOOTH;
 }
 
-static scarp_probe_outcome test_front(inquiry *q) {
+static bool confirms_front(inquiry *q) {
     scarp_probe *probe = q->probe;
     double half = FRONT_STATIONS[0] * q->data->front_width;
     return scarp_confirm_front(q->data, &q->line, entry_nearest(&q->line, probe->focus - half),
-                               entry_nearest(&q->line, probe->focus + half), &probe->bracket)
-               ? SCARP_PROBE_CONFIRMED
-               : too_wide(q);
+                               entry_nearest(&q->line, probe->focus + half), &probe->bracket);
+}
+
+/* A line that already has rows inside a front shows no step there. So this looks for the allowed
+ * width over which the levels climb most, and holds on to it if that climb is steep. */
+static bool find_climb(inquiry *q) {
+    const scarp_line *line = &q->line;
+    double allowed = q->data->front_width, centre = NAN;
+    double most = scarp_max(STEEP * q->data->slope * allowed, DISAPPOINTING * q->probe->suspicion);
+    for (int gap = 0; gap + 1 < line->count && allowed > q->data->resolution; gap++) {
+        double at = line->at[gap] + length_of(q, gap) / 2;
+        double climb = fabs(scarp_line_level(line, at + allowed / 2) -
+                            scarp_line_level(line, at - allowed / 2));
+        if (climb > most && at > line->at[q->low] - allowed && at < line->at[q->high] + allowed) {
+            most = climb;
+            centre = at;
+        }
+    }
+    if (isnan(centre))
+        return false;
+    q->probe->held[0] = centre - allowed;
+    q->probe->held[1] = centre + allowed;
+    return true;
 }
 
 /* A step that held and then faded may be a front. This finds where the levels are half way. */
@@ -135,10 +157,22 @@ static scarp_probe_outcome seek_middle(inquiry *q) {
     if (probe->front_width > 1.2 * allowed)
         return too_wide(q);
 
+    if (probe->front_tests++ && fabs(probe->focus - probe->tested_at) < allowed / 10)
+        return too_wide(q);
+    probe->tested_at = probe->focus;
     probe->stage = SCARP_TESTING_FRONT;
     for (int i = 0; i < 6; i++)
         ask_at(q, probe->focus + (i % 2 ? allowed : -allowed) * FRONT_STATIONS[i / 2]);
-    return probe->awaited_count ? SCARP_PROBE_OPEN : test_front(q);
+    if (probe->awaited_count)
+        return SCARP_PROBE_OPEN;
+    return confirms_front(q) ? SCARP_PROBE_CONFIRMED : too_wide(q);
+}
+
+/* The first test may show that the front's middle lies elsewhere. */
+static scarp_probe_outcome test_front(inquiry *q) {
+    if (confirms_front(q))
+        return SCARP_PROBE_CONFIRMED;
+    return q->probe->front_tests < MOST_FRONT_TESTS && find_climb(q) ? seek_middle(q) : too_wide(q);
 }
 
 /* Asks for the flanks that a short gap lacks, if near ones promise to be quiet enough. */
@@ -196,7 +230,7 @@ static scarp_probe_outcome seek_step(inquiry *q) {
     if (scarp_confirm_jump(q->data, &q->line, step.gap, &probe->bracket))
         return SCARP_PROBE_CONFIRMED;
     if (q->high - q->low > 1 && has_faded(q, &step))
-        return probe->peak > 0 ? seek_middle(q) : SCARP_PROBE_SMOOTH;
+        return find_climb(q) || probe->peak > 0 ? seek_middle(q) : SCARP_PROBE_SMOOTH;
 
     bool is_short = scarp_gap_is_short(q->data, &q->line, step.gap);
     if (is_short && step.size != 0 && ask_for_flanks(q, step.gap, false) && q->cuts == 1)

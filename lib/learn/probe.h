@@ -29,7 +29,8 @@ typedef struct {
     double focus;      /* the distance along the line at which it works */
     double last, peak; /* sizes of the step: the last one, and the largest that was clear */
     double held[2];    /* the distances between which the step last held */
-    int steps, cost;
+    double tested_at;  /* the middle of the front that was tested last */
+    int steps, cost, front_tests;
     int awaited_count;
     double awaited[SCARP_MOST_CUTS + 2][SCARP_AXES];
 
