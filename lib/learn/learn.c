@@ -8,6 +8,7 @@
 #include "learn/choice.h"
 #include "learn/doubt.h"
 #include "learn/listing.h"
+#include "learn/memo.h"
 #include "learn/remarks.h"
 #include "learn/seams.h"
 
@@ -300,7 +301,11 @@ static void learn_progress(const void *state, scarp_progress *progress) {
 
 static scarp_result *learn_result(const void *state) {
     const learn *self = state;
-    return scarp_listed_result(&self->model.data, &self->listed);
+    scarp_result *result = scarp_listed_result(&self->model.data, &self->listed);
+    if (!result || scarp_memo_write(result, &self->model.pieces))
+        return result;
+    scarp_result_free(result);
+    return NULL;
 }
 
 static void learn_notes(const void *state, scarp_notes *notes) {

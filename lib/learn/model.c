@@ -2,6 +2,7 @@
 
 #include "cloud/algebra.h"
 #include "learn/labelling.h"
+#include "learn/sowing.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -98,6 +99,17 @@ static void hear_of_brackets(scarp_model *model, const scarp_result *earlier) {
     }
 }
 
+/* They serve as the old labels at the first labelling. */
+static void recall_labels(scarp_model *model, const scarp_result *earlier) {
+    scarp_recollection *recalled = scarp_memo_read(earlier, &model->data);
+    if (!recalled)
+        return;
+    scarp_brackets_drop_noise(&model->pieces.brackets, &model->data);
+    scarp_sow_recalled(&model->pieces, recalled);
+    model->stale = false;
+    free(recalled);
+}
+
 void scarp_model_borrow(scarp_model *model, const double *points, const double *values,
                         size_t count, const scarp_result *earlier) {
     scarp_data *data = &model->data;
@@ -117,6 +129,8 @@ void scarp_model_borrow(scarp_model *model, const double *points, const double *
     if (earlier && earlier->brackets && earlier->bracket_values)
         hear_of_brackets(model, earlier);
     model->stale |= model->pieces.brackets.count > brackets;
+    if (earlier && !model->labelled_at)
+        recall_labels(model, earlier);
 }
 
 static bool is_due_afresh(const scarp_model *model) {

@@ -31,7 +31,8 @@ void scarp_model_init(scarp_model *model, const scarp_axes *axes, const scarp_se
 void scarp_model_clear(scarp_model *model);
 
 /* Takes values that were found elsewhere, and the brackets that they confirm. Of very many it keeps
- * the most telling. `earlier`, which may be NULL, is a result that came from them. */
+ * the most telling. `earlier`, which may be NULL, is a result that came from them; the labels in
+ * its memo are taken too. */
 void scarp_model_borrow(scarp_model *model, const double *points, const double *values,
                         size_t count, const scarp_result *earlier);
 

@@ -82,6 +82,20 @@ static bool is_in_front(const scarp_patches *patches, const scarp_bracket *brack
     return false;
 }
 
+/* `homes` points to the piece for each end, which is opened if it is SCARP_UNLABELLED. */
+static void plant_ends(scarp_pieces *pieces, const scarp_bracket *bracket, int *const *homes,
+                       scarp_texture texture, bool with_flanks) {
+    for (int side = 0; side < 2; side++) {
+        if (*homes[side] == SCARP_UNLABELLED)
+            *homes[side] = open_piece(pieces, bracket, texture);
+        scarp_part *part = &pieces->parts[*homes[side]];
+        part->jump = scarp_min(part->jump, scarp_bracket_jump(pieces->data, bracket));
+        plant(pieces, bracket->ends[side], *homes[side]);
+        if (with_flanks)
+            plant(pieces, bracket->flanks[side], *homes[side]);
+    }
+}
+
 static void sow_patches(scarp_pieces *pieces, const scarp_patches *patches) {
     int piece_of[SCARP_MOST_MIXED_GROUPS];
     for (int patch = 0; patch < SCARP_MOST_MIXED_GROUPS; patch++)
@@ -89,18 +103,9 @@ static void sow_patches(scarp_pieces *pieces, const scarp_patches *patches) {
     for (size_t i = 0; i < pieces->brackets.count; i++) {
         const scarp_bracket *bracket = &pieces->brackets.items[i];
         int ends[2];
-        if (!bracket->sown || !scarp_patches_at_ends(patches, bracket, ends))
-            continue;
-        for (int side = 0; side < 2; side++) {
-            int *piece = &piece_of[ends[side]];
-            if (*piece == SCARP_UNLABELLED)
-                *piece = open_piece(pieces, bracket, patches->grouping.texture);
-            scarp_part *part = &pieces->parts[*piece];
-            part->jump = scarp_min(part->jump, scarp_bracket_jump(pieces->data, bracket));
-            plant(pieces, bracket->ends[side], *piece);
-            if (!is_in_front(patches, bracket))
-                plant(pieces, bracket->flanks[side], *piece);
-        }
+        if (bracket->sown && scarp_patches_at_ends(patches, bracket, ends))
+            plant_ends(pieces, bracket, (int *[]){&piece_of[ends[0]], &piece_of[ends[1]]},
+                       patches->grouping.texture, !is_in_front(patches, bracket));
     }
     for (int i = 0; i < patches->count; i++) {
         int patch = scarp_patch_at(patches, i), row = patches->rows[i];
@@ -186,10 +191,14 @@ static int choose_seeds_in(scarp_pieces *pieces, const scarp_patches *patches) {
     return count;
 }
 
-static void grow_from_seeds(scarp_pieces *pieces, const scarp_patches *patches) {
+static void clear_ground(scarp_pieces *pieces) {
     scarp_pieces_forget_labels(pieces);
     pieces->whole = (scarp_part){.texture = first_texture(pieces->data)};
     pieces->whole.texture.looseness = FIRST_LOOSENESS;
+}
+
+static void grow_from_seeds(scarp_pieces *pieces, const scarp_patches *patches) {
+    clear_ground(pieces);
     sow_patches(pieces, patches);
     for (size_t i = 0; i < pieces->brackets.count; i++)
         if (pieces->brackets.items[i].sown)
@@ -254,4 +263,33 @@ void scarp_sow_labels(scarp_pieces *pieces, scarp_patches *patches, int rows, in
             new_patches = scarp_promote_lone_jump(pieces, rows, patches);
     }
     scarp_part_by_brackets(pieces);
+}
+
+/* A label that no bracket bears out is dropped, since only a bracket can start a piece. */
+void scarp_sow_recalled(scarp_pieces *pieces, const scarp_recollection *recalled) {
+    int piece_of[SCARP_MOST_PIECES];
+    for (int label = 0; label < SCARP_MOST_PIECES; label++)
+        piece_of[label] = SCARP_UNLABELLED;
+    start(pieces);
+    clear_ground(pieces);
+    for (size_t i = 0; i < pieces->brackets.count; i++) {
+        scarp_bracket *bracket = &pieces->brackets.items[i];
+        int a = (int)recalled[bracket->ends[0]].label, b = (int)recalled[bracket->ends[1]].label;
+        bracket->sown = a != b && a != SCARP_UNLABELLED && b != SCARP_UNLABELLED;
+        if (bracket->sown)
+            plant_ends(pieces, bracket, (int *[]){&piece_of[a], &piece_of[b]},
+                       first_texture(pieces->data), false);
+    }
+    for (int row = 0; row < pieces->known; row++) {
+        int label = (int)recalled[row].label;
+        if (label != SCARP_UNLABELLED && piece_of[label] != SCARP_UNLABELLED)
+            scarp_pieces_label(pieces, row, piece_of[label], recalled[row].witness);
+    }
+    for (int piece = 0; piece < pieces->count; piece++)
+        scarp_pieces_tune(pieces, piece);
+    for (size_t i = 0; i < pieces->brackets.count; i++)
+        if (pieces->brackets.items[i].sown)
+            part_pieces(pieces, &pieces->brackets.items[i]);
+    cap_jumps(pieces);
+    scarp_set_aside_minor(pieces, INFINITY);
 }

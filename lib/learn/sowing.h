@@ -6,11 +6,13 @@
 #ifndef SCARP_LEARN_SOWING_H
 #define SCARP_LEARN_SOWING_H
 
-#include "learn/pieces.h"
+#include "learn/memo.h"
 
 /* It finds `patches` among the first `rows` rows. Each `attempt` after the first, which is zero,
  * tries the other brackets in another order. */
 void scarp_sow_labels(scarp_pieces *pieces, scarp_patches *patches, int rows, int attempt);
+/* The same from what is recalled of each row. It leaves the rows to be reviewed. */
+void scarp_sow_recalled(scarp_pieces *pieces, const scarp_recollection *recalled);
 /* Marks as apart the pieces that have the two ends of a bracket. */
 void scarp_part_by_brackets(scarp_pieces *pieces);
 

@@ -31,6 +31,18 @@ scarp_result *scarp_result_alloc(int dimension, size_t count, bool with_brackets
     return NULL;
 }
 
+bool scarp_result_set_memo(scarp_result *result, const uint64_t *words, size_t count) {
+    uint64_t *copy = count ? calloc(count, sizeof *copy) : NULL;
+    if (count && !copy)
+        return false;
+    if (count)
+        memcpy(copy, words, count * sizeof *copy);
+    free(result->memo);
+    result->memo = copy;
+    result->memo_count = count;
+    return true;
+}
+
 void scarp_result_free(scarp_result *result) {
     if (!result)
         return;
@@ -40,6 +52,7 @@ void scarp_result_free(scarp_result *result) {
     free(result->bracket_values);
     free(result->kinds);
     free(result->widths);
+    free(result->memo);
     free(result);
 }
 
@@ -85,5 +98,8 @@ scarp_result *scarp_result_sorted(const scarp_result *result) {
         }
     }
     free(order);
-    return sorted;
+    if (!sorted || scarp_result_set_memo(sorted, result->memo, result->memo_count))
+        return sorted;
+    scarp_result_free(sorted);
+    return NULL;
 }

@@ -60,6 +60,7 @@ static scarp_result *with_what_rows_show(const struct jobs_setup *setup,
 scarp_result *rebuild_result(const struct jobs_setup *setup, const struct job_record *job,
                              struct fault *fault) {
     scarp_result *stored = result_rows_read(setup->store, job, store_result_rows(job), fault);
+    stored = result_with_memo(stored, setup->store, job, fault);
     bool lacks_points = job_replays(job) && job->progress.points > job->progress.result_points;
     return stored && lacks_points ? with_what_rows_show(setup, job, stored, fault) : stored;
 }

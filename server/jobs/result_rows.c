@@ -56,6 +56,10 @@ bool result_rows_of_search(const scarp_search *search, const struct job_record *
         fault_from_library(fault, &error);
 
     bool ok = result && result_rows_of(result, job, page, fault);
+    if (ok && page->memo && result->memo_count > 0) {
+        buffer_add(page->memo, result->memo, result->memo_count * sizeof *result->memo);
+        ok = !page->memo->failed || fail_memory(fault);
+    }
     scarp_result_free(result);
     return ok;
 }
@@ -106,6 +110,23 @@ scarp_result *result_rows_read(struct store *store, const struct job_record *job
     }
 
     buffer_free(&cursor.chunk);
+    if (ok)
+        return result;
+    scarp_result_free(result);
+    return NULL;
+}
+
+scarp_result *result_with_memo(scarp_result *result, struct store *store,
+                               const struct job_record *job, struct fault *fault) {
+    if (!result || job_replays(job))
+        return result;
+
+    struct buffer memo = {0};
+    bool ok =
+        store_get_memo(store, job->number, &memo, fault) &&
+        (scarp_result_set_memo(result, (const uint64_t *)memo.data, memo.size / sizeof(uint64_t)) ||
+         fail_memory(fault));
+    buffer_free(&memo);
     if (ok)
         return result;
     scarp_result_free(result);

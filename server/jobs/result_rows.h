@@ -8,6 +8,7 @@
 struct page {
     uint64_t offset, limit, total;
     struct buffer rows;
+    struct buffer *memo; /* unless it is NULL, it gets the memo of a search's result */
 };
 
 static inline uint64_t page_length(const struct page *page) {
@@ -30,5 +31,8 @@ scarp_result *result_rows_unpack(const struct buffer *rows, const struct job_rec
 /* Reads a stored result whole, with its classes as the library knows them. */
 scarp_result *result_rows_read(struct store *store, const struct job_record *job,
                                struct row_cursor cursor, struct fault *fault);
+/* Gives a result the job's stored memo. It frees the result if it fails, and passes a NULL on. */
+scarp_result *result_with_memo(scarp_result *result, struct store *store,
+                               const struct job_record *job, struct fault *fault);
 
 #endif

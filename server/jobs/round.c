@@ -68,16 +68,17 @@ bool round_keep(struct job *job, struct fault *fault) {
     if (job_replays(record) || !job->run->has_advanced || record->progress.state != JOB_RUNNING)
         return true;
 
-    struct buffer points = {0};
-    struct page whole = {.limit = UINT64_MAX};
+    struct buffer points = {0}, memo = {0};
+    struct page whole = {.limit = UINT64_MAX, .memo = &memo};
     list_open_points(job, &points);
     bool ok = (!points.failed || fail_memory(fault)) &&
               result_rows_of_search(job->run->search, record, &whole, fault) &&
-              store_keep_round(job->jobs->setup.store, record, &points, &whole.rows, fault);
+              store_keep_round(job->jobs->setup.store, record, &points, &whole.rows, &memo, fault);
 
     job->run->has_advanced = !ok;
     buffer_free(&points);
     buffer_free(&whole.rows);
+    buffer_free(&memo);
     return ok;
 }
 

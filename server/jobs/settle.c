@@ -94,16 +94,18 @@ static bool store_result(struct job *job, struct job_progress *progress, const s
     progress->has_result = progress->state != JOB_RUNNING && job_has_run_at_hand(job);
 
     return store_update_progress(job->jobs->setup.store, &job->record, progress,
-                                 stands ? NULL : &whole->rows, fault);
+                                 stands ? NULL : &whole->rows, whole->memo, fault);
 }
 
 bool job_keep_result(struct job *job, struct fault *fault) {
-    struct page whole = {.limit = UINT64_MAX};
+    struct buffer memo = {0};
+    struct page whole = {.limit = UINT64_MAX, .memo = &memo};
     bool ok = build_result(job, &whole, fault);
 
     struct job_progress progress = job->record.progress;
     ok = ok && store_result(job, &progress, &whole, fault);
     buffer_free(&whole.rows);
+    buffer_free(&memo);
     return ok;
 }
 
@@ -132,7 +134,8 @@ static bool save_progress(struct job *job, enum job_state state, const struct pa
         return true;
 
     progress.has_result = false;
-    return store_update_progress(job->jobs->setup.store, &job->record, &progress, NULL, fault);
+    return store_update_progress(job->jobs->setup.store, &job->record, &progress, NULL, NULL,
+                                 fault);
 }
 
 /* Does nothing more if rows came while the result was built: the caller then tries again. */
@@ -145,10 +148,12 @@ static bool try_settle(struct job *job, struct fault *fault) {
     if (state == JOB_RUNNING)
         return save_progress(job, state, NULL, fault);
 
-    struct page whole = {.limit = UINT64_MAX};
+    struct buffer memo = {0};
+    struct page whole = {.limit = UINT64_MAX, .memo = &memo};
     bool ok = build_result(job, &whole, fault) &&
               (!job_has_run_at_hand(job) || save_progress(job, state, &whole, fault));
     buffer_free(&whole.rows);
+    buffer_free(&memo);
     return ok;
 }
 

@@ -80,7 +80,7 @@ scarp_result *sources_read_result(struct map_sources *sources, struct jobs *jobs
                                ? result_rows_unpack(&whole.rows, job, fault)
                                : NULL;
     buffer_free(&whole.rows);
-    return result;
+    return result_with_memo(result, setup->store, job, fault);
 }
 
 static scarp_state library_state(enum job_state state) {

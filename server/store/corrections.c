@@ -281,6 +281,7 @@ static void start_over(struct sql *sql, const struct pass *pass) {
                    INTEGER(pass->has_names && job->spec.categories), INTEGER(NO_STRATEGY_VERSION),
                    REAL(clock_wall()), INTEGER(job->number)));
     sql_run(sql, "DELETE FROM results WHERE job = ?", VALUES(INTEGER(job->number)));
+    sql_run(sql, "DELETE FROM memos WHERE job = ?", VALUES(INTEGER(job->number)));
     sql_run(sql, "DELETE FROM earlier_results WHERE job = ?", VALUES(INTEGER(job->number)));
 }
 

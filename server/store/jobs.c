@@ -182,6 +182,11 @@ bool store_get_open_points(struct store *store, int64_t job, struct buffer *poin
                        points, fault);
 }
 
+bool store_get_memo(struct store *store, int64_t job, struct buffer *memo, struct fault *fault) {
+    return get_numbers(store, "SELECT checksum, content FROM memos WHERE job = ?", job, memo,
+                       fault);
+}
+
 bool store_list_jobs(struct store *store, const struct job_filter *filter, struct buffer *jobs,
                      struct fault *fault) {
     const char *oldest = SELECT_JOBS FILTER_JOBS "AND number > ?4 ORDER BY number LIMIT ?5";
@@ -217,6 +222,13 @@ static void replace_result(struct sql *sql, const struct job_record *job,
                        CHECKED_BLOB(rows, count * width * sizeof *rows),
                        INTEGER(RESULT_WITH_KINDS)));
     }
+}
+
+static void replace_memo(struct sql *sql, int64_t job, const struct buffer *memo) {
+    sql_run(sql, "DELETE FROM memos WHERE job = ?", VALUES(INTEGER(job)));
+    if (memo->size > 0)
+        sql_run(sql, "INSERT INTO memos VALUES (?, ?, ?)",
+                VALUES(INTEGER(job), CHECKED_BLOB(memo->data, memo->size)));
 }
 
 static void write_progress(struct sql *sql, int64_t job, const struct job_progress *progress,
@@ -260,13 +272,15 @@ bool store_update_job(struct store *store, struct job_record *job, struct fault 
 
 bool store_update_progress(struct store *store, struct job_record *job,
                            const struct job_progress *progress, const struct buffer *result,
-                           struct fault *fault) {
+                           const struct buffer *memo, struct fault *fault) {
     double now = clock_wall();
     struct sql sql = result || progress->state != JOB_RUNNING ? sql_write(store, fault)
                                                               : sql_write_unflushed(store, fault);
     write_progress(&sql, job->number, progress, now);
     if (result)
         replace_result(&sql, job, result);
+    if (memo)
+        replace_memo(&sql, job->number, memo);
     if (progress->state == JOB_DONE)
         sql_run(&sql, "DELETE FROM earlier_results WHERE job = ?", VALUES(INTEGER(job->number)));
     if (!sql_end(&sql))
@@ -304,7 +318,7 @@ bool store_take_over(struct store *store, struct job_record *job, const struct j
 }
 
 bool store_keep_round(struct store *store, struct job_record *job, const struct buffer *open_points,
-                      const struct buffer *result, struct fault *fault) {
+                      const struct buffer *result, const struct buffer *memo, struct fault *fault) {
     uint64_t found = buffer_rows(result, job_result_shape(job).width);
 
     struct sql sql = sql_write_unflushed(store, fault);
@@ -314,6 +328,7 @@ bool store_keep_round(struct store *store, struct job_record *job, const struct 
                 VALUES(INTEGER(job->number), CHECKED_BLOB(open_points->data, open_points->size)));
 
     replace_result(&sql, job, result);
+    replace_memo(&sql, job->number, memo);
     sql_run(&sql, "UPDATE jobs SET result_points = ? WHERE number = ?",
             VALUES(INTEGER(found), INTEGER(job->number)));
     if (!sql_end(&sql))

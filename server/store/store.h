@@ -48,11 +48,11 @@ bool store_list_jobs(struct store *store, const struct job_filter *filter, struc
                      struct fault *fault);
 /* Writes the name, the budget, the spec and the strategy's version, and the progress too. */
 bool store_update_job(struct store *store, struct job_record *job, struct fault *fault);
-/* A `result` takes the stored one's place. Without one, a running job's progress does not wait for
- * the disk, since its rows give it again. */
+/* A `result` and a `memo` take the stored ones' places. Without a result, a running job's progress
+ * does not wait for the disk, since its rows give it again. */
 bool store_update_progress(struct store *store, struct job_record *job,
                            const struct job_progress *progress, const struct buffer *result,
-                           struct fault *fault);
+                           const struct buffer *memo, struct fault *fault);
 /* Records that a search of today's version has taken over, and stores its earlier result, as
  * the job's result too. */
 bool store_take_over(struct store *store, struct job_record *job, const struct job_origin *origin,
@@ -60,7 +60,8 @@ bool store_take_over(struct store *store, struct job_record *job, const struct j
 /* For a running job that cannot be replayed: the points that it waits for, and its result so far.
  * Like a batch, they do not wait for the disk. */
 bool store_keep_round(struct store *store, struct job_record *job, const struct buffer *open_points,
-                      const struct buffer *result, struct fault *fault);
+                      const struct buffer *result, const struct buffer *memo, struct fault *fault);
+bool store_get_memo(struct store *store, int64_t job, struct buffer *memo, struct fault *fault);
 bool store_get_open_points(struct store *store, int64_t job, struct buffer *points,
                            struct fault *fault);
 bool store_delete_job(struct store *store, const struct job_record *job, struct fault *fault);

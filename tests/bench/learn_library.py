@@ -136,6 +136,7 @@ class Search:
             copy(result.kinds, result.count),
             copy(result.widths, result.count),
             self.read("state", c.c_int),
+            copy(result.memo, result.memo_count),
         )
         function("result_free", None, HANDLE)(address)
         return job

@@ -41,6 +41,8 @@ Result = struct(
     bracket_values=DOUBLES,
     kinds=c.POINTER(c.c_uint8),
     widths=DOUBLES,
+    memo_count=SIZE,
+    memo=c.POINTER(c.c_uint64),
 )
 Region = struct(
     volume=c.c_double,
@@ -106,6 +108,7 @@ class Job:
     kinds: np.ndarray | None
     widths: np.ndarray | None
     state: int
+    memo: np.ndarray | None = None
 
 
 def answer_round(handle, case, room):
@@ -163,6 +166,8 @@ class Map:
         spec = Spec(n, pointer_to(job.lower), pointer_to(job.upper), job.resolution, job.strategy)
         arrays = job.found, job.jumps, job.brackets, job.bracket_values, job.kinds, job.widths
         result = Result(n, len(job.found), *map(pointer_to, arrays))
+        if job.memo is not None:
+            result.memo_count, result.memo = len(job.memo), pointer_to(job.memo)
         rows = pointer_to(job.points), pointer_to(job.values), len(job.values)
         self.handle = checked(
             "map_alloc", c.byref(spec), options, *rows, c.byref(result), job.state

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from harness import disc, wait_until
+from harness import disc, query, wait_until
 
 DOMAIN = {"lower": [-1, -1], "upper": [1, 1]}
 POINTS = np.random.default_rng(0).uniform(-1, 1, (4000, 2))
@@ -133,6 +133,25 @@ def test_it_goes_on_after_a_correction_a_cancel_and_new_workers(shared_daemon):
     job.post("/continue")
     assert len(job.get("/pending")["points"]) >= 10
     assert len(job.finish()) == 29 and job.get()["evaluations"] == 80
+
+
+def test_its_labels_are_stored_until_a_correction(daemon):
+    def memo_words():
+        daemon.stop()
+        sizes = query(daemon.data / "scarp.db", "SELECT length(content) / 8 FROM memos")
+        daemon.start()
+        return sum(size for (size,) in sizes)
+
+    job = create(daemon, 80)
+    asked, regions = job.finish(), job.get("/regions")
+    assert 70 <= memo_words() <= 80 and job.get("/regions") == regions
+
+    job.post("/forget", points=asked[10:])
+    assert memo_words() == 0
+    job.finish()
+    assert memo_words() >= 70
+    daemon.call("DELETE", job.path)
+    assert memo_words() == 0
 
 
 def test_askers_are_served_without_workers_but_not_blindly(shared_daemon):

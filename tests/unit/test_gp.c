@@ -3,6 +3,7 @@
 
 #include "base/random.h"
 #include "gp/classifier.h"
+#include "gp/grouping.h"
 #include "gp/tuning.h"
 
 #include <stdlib.h>
@@ -134,6 +135,32 @@ static void the_classifier_learns_that_an_axis_does_not_matter(void **state) {
     scarp_classifier_clear(&classifier);
 }
 
+/* The values of the three groups overlap, so no threshold could part them. */
+static void values_are_grouped_by_the_function_that_they_follow(void **state) {
+    (void)state;
+    enum { N = 120 };
+    double places[2 * N];
+    int truth[N], firsts[3] = {-1, -1, -1};
+    scarp_mixture mixture = {.places = {places, 2, N, N}, .slope = 3, .spread = 2, .finest = 1e-3};
+    scatter(&mixture.places, 4);
+    for (int i = 0; i < N; i++) {
+        double x = places[i], y = places[N + i];
+        truth[i] = x < 0.4 ? 0 : 1 + (y > 0.5);
+        mixture.values[i] = sin(3 * x + 2 * y) + 0.3 * truth[i];
+        mixture.opposites[i] = -1;
+    }
+    scarp_grouping grouping;
+    assert_true(scarp_group_values(&grouping, &mixture, NULL, NULL));
+
+    for (int i = 0; i < N; i++)
+        if (firsts[truth[i]] < 0)
+            firsts[truth[i]] = i;
+    for (int i = 0; i < N; i++)
+        for (int group = 0; group < 3; group++)
+            assert_int_equal(grouping.groups[i] == grouping.groups[firsts[group]],
+                             truth[i] == group);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(covariances_match_their_formulas),
@@ -141,6 +168,7 @@ int main(void) {
         cmocka_unit_test(leaving_out_matches_a_fit_without_the_value),
         cmocka_unit_test(one_example_has_even_evidence),
         cmocka_unit_test(the_classifier_learns_that_an_axis_does_not_matter),
+        cmocka_unit_test(values_are_grouped_by_the_function_that_they_follow),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

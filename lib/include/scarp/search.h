@@ -183,10 +183,18 @@ struct scarp_result {
     double *bracket_values; /* count x 2; NaN where the function has no value */
     uint8_t *kinds;         /* count values of scarp_kind */
     double *widths; /* count; a front's, as a fraction of the bracket's axis; otherwise zero */
+
+    /* From `learn`: how it has sorted its evaluations into regions, in a form of its own. A map, or
+     * a search that takes over, starts from that. Without it they must work it out again, and may
+     * do worse. Keep it with a result that you store. */
+    size_t memo_count;
+    uint64_t *memo;
 };
 
 /* A result of `count` rows of zeros, to be filled in for scarp_search_take_over. */
 scarp_result *scarp_result_alloc(int dimension, size_t count, bool with_brackets);
+/* Gives it a copy of a stored memo. False if memory has run out. */
+bool scarp_result_set_memo(scarp_result *result, const uint64_t *words, size_t count);
 
 /* What has been found so far. It may be called at any time. */
 scarp_result *scarp_search_result(const scarp_search *search, scarp_error *error);
