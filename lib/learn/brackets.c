@@ -14,6 +14,9 @@ enum { NOISY_WITNESSES = 4, VERDICT_REACH = 3 };
 /* Among enough tries, noise alone gives a step with quiet flanks. So they prove a jump only if it
  * is this many times the noise on the trails, or if they change by less than this share of it. */
 static const double QUIET_HEIGHT = 25, STILL_SHARE = 0.01;
+/* Noise elsewhere does not count against a step with these log-odds, since it hardly ever gives
+ * them. */
+static const double DECISIVE_EVIDENCE = 12;
 /* Outside its ends, a front may bend by this share of its height. */
 static const double FRONT_TAIL_SHARE = 0.09;
 /* Smaller differences than this, against the values' own size, may be rounding. */
@@ -93,7 +96,9 @@ bool scarp_confirm_jump(scarp_data *data, const scarp_line *line, int gap, scarp
     double change = flank_change(data, line, gap) / jump, noise = noise_beside(data, line, gap);
     if (change > SCARP_FLANK_SHARE && !noise)
         return false;
-    double usual = change > STILL_SHARE ? scarp_trail_noise(data) : 0;
+    double evidence = scarp_line_best_step(line, gap, gap, VERDICT_REACH).evidence;
+    bool still = change <= STILL_SHARE || (!noise && evidence > DECISIVE_EVIDENCE);
+    double usual = still ? 0 : scarp_trail_noise_near(data, line->rows[gap]);
     bool quiet = change <= SCARP_FLANK_SHARE && jump > QUIET_HEIGHT * usual;
     if (!quiet && !(noise && jump > NOISY_HEIGHT * usual))
         return false;
@@ -101,9 +106,8 @@ bool scarp_confirm_jump(scarp_data *data, const scarp_line *line, int gap, scarp
                                .flanks = {row_of(line, scarp_gap_flank(line, gap, 0)),
                                           row_of(line, scarp_gap_flank(line, gap, 1))},
                                .noise = noise,
-                               .still = change <= STILL_SHARE};
-    return scarp_line_best_step(line, gap, gap, VERDICT_REACH).evidence >
-           (quiet ? QUIET_EVIDENCE : NOISY_EVIDENCE);
+                               .still = still};
+    return evidence > (quiet ? QUIET_EVIDENCE : NOISY_EVIDENCE);
 }
 
 static double slope_between(const scarp_line *line, int a, int b) {
@@ -202,10 +206,13 @@ void scarp_brackets_recover(scarp_brackets *brackets, scarp_data *data, int firs
 
 int scarp_brackets_drop_noise(scarp_brackets *brackets, scarp_data *data) {
     size_t kept = 0, before = brackets->count;
-    double least = before ? STANDING_HEIGHT * scarp_trail_noise(data) : 0;
-    for (size_t i = 0; i < before; i++)
-        if (brackets->items[i].still || scarp_bracket_jump(data, &brackets->items[i]) >= least)
-            brackets->items[kept++] = brackets->items[i];
+    for (size_t i = 0; i < before; i++) {
+        const scarp_bracket *bracket = &brackets->items[i];
+        double jump = scarp_bracket_jump(data, bracket);
+        if (bracket->still || jump >= STANDING_HEIGHT * scarp_trail_noise(data) ||
+            jump >= STANDING_HEIGHT * scarp_trail_noise_near(data, bracket->ends[0]))
+            brackets->items[kept++] = *bracket;
+    }
     brackets->count = kept;
     return (int)(before - kept);
 }

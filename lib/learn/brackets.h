@@ -15,7 +15,7 @@ typedef struct {
     int ends[2], flanks[2]; /* rows; a flank may be SCARP_NO_ROW */
     double width;           /* of a front, or zero */
     double noise;           /* the deviation of the levels beside it, if it is large */
-    bool still;             /* its flanks change too little for there to be any noise */
+    bool still;             /* its flanks are too even for there to be any noise */
     bool hearsay;           /* it comes from a result, and its line does not bear it out */
     bool minor;             /* it is below min_jump, or part of the function's numerical texture */
     bool sown;              /* the labels were grown from it */

@@ -45,6 +45,13 @@ void scarp_data_clear(scarp_data *data) {
     scarp_pool_clear(&data->pool);
 }
 
+double scarp_data_capacity(const scarp_data *data) {
+    double cells = 1;
+    for (int i = 0; i < data->dimension; i++)
+        cells *= data->cell[i] ? (double)data->axes.axis[i].cells : INFINITY;
+    return cells;
+}
+
 void scarp_data_snap(const scarp_data *data, double *place) {
     for (int i = 0; i < data->dimension; i++) {
         place[i] = scarp_confine(place[i], 0, 1) + 0.0;

@@ -63,6 +63,9 @@ static inline bool scarp_data_check(scarp_data *data, bool allocated) {
     return allocated;
 }
 
+/* How many different places there are. That is infinite unless every axis has cells. */
+double scarp_data_capacity(const scarp_data *data);
+
 /* Moves a place into the cube, and to the centres of its cells. */
 void scarp_data_snap(const scarp_data *data, double *place);
 void scarp_data_place_of(const scarp_data *data, const double *point, double *place);

@@ -118,8 +118,10 @@ static bool find_due_suspect(scarp_hunt *hunt, scarp_model *model, scarp_suspect
         return false;
     double least = least_suspicion(model);
     bool rested = count >= hunt->rest;
-    bool found = scarp_find_rift(model, least, rested, suspect);
-    found = found || scarp_find_suspect(model, least, suspect);
+    bool found = scarp_find_step_on_axis(model, least, suspect) ||
+                 scarp_find_rift(model, least, rested, suspect);
+    bool elsewhere = rested && hunt->failures > 2 && hunt->failures % 2 == 0;
+    found = found || scarp_find_suspect(model, least, elsewhere, suspect);
     hunt->sees_glaring = found && suspect->surprise > GLARING;
     return hunt->sees_glaring ||
            (found && rested &&

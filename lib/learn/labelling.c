@@ -1,6 +1,7 @@
 #include "learn/labelling.h"
 
 #include "learn/growth.h"
+#include "learn/intervals.h"
 #include "learn/merging.h"
 #include "learn/minor.h"
 #include "learn/snapshot.h"
@@ -11,6 +12,9 @@
 /* Each further attempt finds its patches among fewer of the rows, by this factor. */
 static const double ROWS_PER_ATTEMPT = 0.7;
 enum { ATTEMPTS = 3 };
+/* Labels that part a small jump, which had passed for texture, may fit worse by this for each row.
+ */
+static const double NEW_JUMP_ALLOWANCE = 1;
 
 /* Classes past the last piece stay without a label. */
 static void label_classes(scarp_pieces *pieces, int first) {
@@ -84,12 +88,12 @@ static int count_major(const scarp_pieces *pieces) {
 }
 
 /* One wrong step can cost a labelling a whole region, so several compete. A search has its old
- * labels, which have already won against those from fewer rows. A map, or a search that resumes,
- * has none, and tries fewer rows itself if its first labels look flawed. */
-static void label_values(scarp_pieces *pieces, bool keeps_old) {
+ * labels, which have already won against those from fewer rows. Without those, or a memo of them,
+ * it tries fewer rows itself if its first labels look flawed. */
+static void label_values(scarp_pieces *pieces, bool keeps_old, double head_start) {
     bool retries = !pieces->count || (pieces->data->has_layers && !keeps_old);
     scarp_snapshot best = {0};
-    double least = keeps_old ? description_length(pieces) : INFINITY;
+    double least = keeps_old ? description_length(pieces) - head_start : INFINITY;
     int major = count_major(pieces);
     if (keeps_old)
         scarp_snapshot_take(&best, pieces);
@@ -97,8 +101,9 @@ static void label_values(scarp_pieces *pieces, bool keeps_old) {
         scarp_patches from_fewer = {0};
         scarp_sow_labels(pieces, attempt ? &from_fewer : &pieces->patches, rows, attempt);
         double length = description_length(pieces);
-        bool finds_more = keeps_old && count_major(pieces) > major;
-        if (length < least || finds_more || !best.labels) {
+        if (keeps_old && count_major(pieces) > major)
+            length -= NEW_JUMP_ALLOWANCE * pieces->known;
+        if (length < least || !best.labels) {
             least = length;
             scarp_snapshot_take(&best, pieces);
         } else {
@@ -111,7 +116,7 @@ static void label_values(scarp_pieces *pieces, bool keeps_old) {
     scarp_pool_clear(&best.pool);
 }
 
-void scarp_label_afresh(scarp_pieces *pieces, bool old_labels_hold) {
+void scarp_label_afresh(scarp_pieces *pieces, bool old_labels_hold, double head_start) {
     scarp_data *data = pieces->data;
     if (data->categories) {
         scarp_pieces_forget_labels(pieces);
@@ -122,13 +127,17 @@ void scarp_label_afresh(scarp_pieces *pieces, bool old_labels_hold) {
     bool logarithmic = data->logarithmic;
     scarp_data_survey(data);
     bool all_stand = !scarp_brackets_drop_noise(&pieces->brackets, data);
+    if (data->dimension == 1) {
+        scarp_label_intervals(pieces);
+        return;
+    }
     bool keeps_old = (old_labels_hold || scarp_is_spacious(data)) && all_stand &&
                      pieces->count > 1 && unit == data->unit && logarithmic == data->logarithmic;
     if (keeps_old) {
         scarp_label_new_rows(pieces, true);
         scarp_set_aside_minor(pieces, scarp_pieces_roughness(pieces));
     }
-    label_values(pieces, keeps_old);
+    label_values(pieces, keeps_old, head_start);
 }
 
 void scarp_label_new_rows(scarp_pieces *pieces, bool review) {
@@ -137,7 +146,9 @@ void scarp_label_new_rows(scarp_pieces *pieces, bool review) {
     if (pieces->data->categories) {
         label_classes(pieces, first);
     } else if (!pieces->count) {
-        scarp_label_afresh(pieces, false);
+        scarp_label_afresh(pieces, false, 0);
+    } else if (pieces->data->dimension == 1) {
+        scarp_extend_intervals(pieces, review ? 0 : first);
     } else {
         scarp_part_by_brackets(pieces);
         scarp_grow_pieces(pieces, SCARP_BOLD, false);

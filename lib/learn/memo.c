@@ -19,7 +19,7 @@ static int by_hash(const void *left, const void *right) {
 }
 
 bool scarp_memo_write(scarp_result *result, const scarp_pieces *pieces) {
-    if (pieces->data->categories || pieces->count < 2)
+    if (pieces->data->categories || pieces->count < 2 || pieces->data->dimension == 1)
         return true;
     uint64_t *words = malloc(pieces->known * sizeof *words);
     size_t count = 0;

@@ -15,8 +15,8 @@ typedef struct {
     bool witness;
 } scarp_recollection;
 
-/* It writes none where the labels are plain: with categories, or with one piece. False if memory
- * has run out. */
+/* It writes none where the labels are plain: with categories, one piece or one dimension. False if
+ * memory has run out. */
 bool scarp_memo_write(scarp_result *result, const scarp_pieces *pieces);
 /* One for each row, for the caller to free. NULL if there is no memo, or no memory. */
 scarp_recollection *scarp_memo_read(const scarp_result *result, scarp_data *data);

@@ -2,6 +2,8 @@
 
 #include "cloud/algebra.h"
 
+#include <stdlib.h>
+
 /* A jump is small below these shares of the levels' spread, or of the largest jump. A small one is
  * numerical texture unless it is many times what the models leave unexplained everywhere. */
 static const double SMALL_PER_SPREAD = 2e-3, SMALL_PER_JUMP = 0.03, ABOVE_TEXTURE = 20;
@@ -39,23 +41,40 @@ static bool is_below_min_jump(const scarp_data *data, const scarp_bracket *brack
            data->min_jump;
 }
 
+/* The largest minor bracket may lie too near another to be among the patches' rows. So all those of
+ * about its size are tried. */
 bool scarp_promote_lone_jump(scarp_pieces *pieces, int rows, scarp_patches *patches) {
-    scarp_bracket *largest = NULL, *all = pieces->brackets.items;
-    for (size_t i = 0; i < pieces->brackets.count && !pieces->data->min_jump; i++)
-        if (all[i].minor && (!largest || scarp_bracket_jump(pieces->data, &all[i]) >
-                                             scarp_bracket_jump(pieces->data, largest)))
-            largest = &all[i];
+    const double like_size = 0.5;
+    scarp_bracket *all = pieces->brackets.items;
+    size_t count = pieces->brackets.count;
+    double largest = 0;
+    for (size_t i = 0; i < count && !pieces->data->min_jump; i++)
+        if (all[i].minor)
+            largest = scarp_max(largest, scarp_bracket_jump(pieces->data, &all[i]));
     if (!largest)
         return false;
+    bool *tried = calloc(count, sizeof *tried), promoted = false;
+    if (!scarp_data_check(pieces->data, tried))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        tried[i] = all[i].minor && scarp_bracket_jump(pieces->data, &all[i]) > like_size * largest;
+        all[i].minor &= !tried[i];
+    }
+
     scarp_patches trial = {0};
-    int ends[2];
-    largest->minor = false;
     scarp_find_patches(&trial, pieces->data, rows, pieces->blas, &pieces->brackets);
-    largest->minor = !scarp_patches_at_ends(&trial, largest, ends) ||
-                     scarp_bracket_jump(pieces->data, largest) < ABOVE_TEXTURE * trial.roughness;
-    if (!largest->minor)
+    for (size_t i = 0; i < count; i++) {
+        int ends[2];
+        if (!tried[i])
+            continue;
+        all[i].minor = !scarp_patches_at_ends(&trial, &all[i], ends) ||
+                       scarp_bracket_jump(pieces->data, &all[i]) < ABOVE_TEXTURE * trial.roughness;
+        promoted |= !all[i].minor;
+    }
+    free(tried);
+    if (promoted)
         *patches = trial;
-    return !largest->minor;
+    return promoted;
 }
 
 /* The user's own min_jump, where there is one, settles what is small. */

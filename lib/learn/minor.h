@@ -13,8 +13,8 @@ bool scarp_bracket_is_minor(scarp_pieces *pieces, const scarp_bracket *bracket);
  * small one. Returns how many are no longer minor. */
 int scarp_set_aside_minor(scarp_pieces *pieces, double roughness);
 /* A lone small jump makes the models of its piece rough everywhere, and so passes for texture. This
- * lets the largest minor bracket part patches among the first `rows` rows. If that leaves them
- * smooth, it is no longer minor, they replace `patches`, and true is returned. */
+ * lets the largest minor brackets part patches among the first `rows` rows. If that leaves them
+ * smooth, those that do are no longer minor, they replace `patches`, and true is returned. */
 bool scarp_promote_lone_jump(scarp_pieces *pieces, int rows, scarp_patches *patches);
 
 #endif

@@ -14,6 +14,9 @@ static const double REVIEW_GROWTH = 1.2, FRESH_GROWTH = 1.7;
  * number of such rows has doubled, and grown by a few for each axis. */
 static const double UNSETTLED_SHARE = 0.1, UNSETTLED_GROWTH = 1.3;
 enum { FEW_PUZZLING = 3 };
+/* Recalled labels have been tested by the evaluations that they led to, and a map cannot test new
+ * ones. So those must fit better by this much for each recalled row. */
+static const double RECALLED_HEAD_START = 1;
 
 void scarp_model_init(scarp_model *model, const scarp_axes *axes, const scarp_search_spec *spec,
                       const scarp_options *options) {
@@ -33,7 +36,8 @@ void scarp_model_clear(scarp_model *model) {
 }
 
 int scarp_model_first_look(const scarp_model *model) {
-    return (model->data.categories ? 6 : 8) * (model->data.dimension + 1);
+    int wanted = (model->data.categories ? 6 : 8) * (model->data.dimension + 1);
+    return (int)scarp_min(wanted, scarp_data_capacity(&model->data));
 }
 
 /* How sharply the value changes from a point to its nearest neighbour. */
@@ -143,7 +147,8 @@ static bool is_due_afresh(const scarp_model *model) {
 static void label(scarp_model *model) {
     int count = model->data.count;
     if (is_due_afresh(model)) {
-        scarp_label_afresh(&model->pieces, !model->stale);
+        int recalled = model->labelled_at ? 0 : model->pieces.known - model->pieces.stray.size;
+        scarp_label_afresh(&model->pieces, !model->stale, RECALLED_HEAD_START * recalled);
         model->labelled_at = model->reviewed_at = count;
         model->puzzling = scarp_count_puzzling(&model->pieces);
         model->stale = model->surprised = false;

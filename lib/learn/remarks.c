@@ -170,6 +170,12 @@ static void note_emptiness(const scarp_remarks *remarks, const scarp_model *mode
             "All %d values were the same. Check that the function reads its parameters. "
             "A region that fits between the evaluated points could still be missed.",
             alike);
+    } else if (data->count >= scarp_data_capacity(data)) {
+        scarp_notes_add(notes, "no_jump",
+                        "All %d cells have been evaluated, and no jump was confirmed. Among so few "
+                        "cells, a jump can look like a slope. If the values name classes, set "
+                        "categories.",
+                        data->count);
     } else if (model->class_count == 1 && data->count >= 2 * scarp_model_first_look(model)) {
         note_no_jump(remarks, data, notes);
     } else {

@@ -112,7 +112,8 @@ static void take_rows(selector *s, int rows, scarp_ranked *ranks) {
 
 static void set_scales(scarp_mixture *mixture, const scarp_data *data,
                        const scarp_brackets *brackets) {
-    /* Shares of the spread: the finest jump while none is known, and the least slope. */
+    /* The finest jump while none is known, as a share of the spread; and the least slope, as a
+     * share of the least jump. A penalty can make the spread far larger than any slope. */
     const double unknown_jump = 0.01, least_slope = 1e-3;
     double spread = data->spread, least = INFINITY;
     for (size_t i = 0; i < brackets->count; i++) {
@@ -122,7 +123,7 @@ static void set_scales(scarp_mixture *mixture, const scarp_data *data,
     }
     mixture->finest = isfinite(least) ? least : unknown_jump * spread;
     mixture->spread = spread;
-    mixture->slope = scarp_max(data->slope, least_slope * spread);
+    mixture->slope = scarp_max(data->slope, least_slope * scarp_min(least, spread));
 }
 
 void scarp_select_rows(scarp_mixture *mixture, int *rows, const scarp_data *data, int count,

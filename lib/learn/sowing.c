@@ -265,13 +265,20 @@ void scarp_sow_labels(scarp_pieces *pieces, scarp_patches *patches, int rows, in
     scarp_part_by_brackets(pieces);
 }
 
+void scarp_open_empty_pieces(scarp_pieces *pieces, int count) {
+    start(pieces);
+    clear_ground(pieces);
+    pieces->count = pieces->stray.size ? count : 0;
+    for (int piece = 0; piece < pieces->count; piece++)
+        pieces->parts[piece] = (scarp_part){.texture = first_texture(pieces->data)};
+}
+
 /* A label that no bracket bears out is dropped, since only a bracket can start a piece. */
 void scarp_sow_recalled(scarp_pieces *pieces, const scarp_recollection *recalled) {
     int piece_of[SCARP_MOST_PIECES];
     for (int label = 0; label < SCARP_MOST_PIECES; label++)
         piece_of[label] = SCARP_UNLABELLED;
-    start(pieces);
-    clear_ground(pieces);
+    scarp_open_empty_pieces(pieces, 0);
     for (size_t i = 0; i < pieces->brackets.count; i++) {
         scarp_bracket *bracket = &pieces->brackets.items[i];
         int a = (int)recalled[bracket->ends[0]].label, b = (int)recalled[bracket->ends[1]].label;

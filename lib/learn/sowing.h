@@ -13,6 +13,8 @@
 void scarp_sow_labels(scarp_pieces *pieces, scarp_patches *patches, int rows, int attempt);
 /* The same from what is recalled of each row. It leaves the rows to be reviewed. */
 void scarp_sow_recalled(scarp_pieces *pieces, const scarp_recollection *recalled);
+/* Forgets the labels, and opens this many pieces, unless no row has a value. */
+void scarp_open_empty_pieces(scarp_pieces *pieces, int count);
 /* Marks as apart the pieces that have the two ends of a bracket. */
 void scarp_part_by_brackets(scarp_pieces *pieces);
 

@@ -1,11 +1,16 @@
 #include "learn/suspects.h"
 
 #include "cloud/algebra.h"
+#include "learn/trails.h"
+
+#include <string.h>
 
 /* An odd row is taken to be this surprising. */
 static const double ODD_SURPRISE = 20;
 /* The rows without a label are searched among themselves once they are this share of all. */
 static const double MANY_STRAYS = 0.35;
+/* The log-odds of a step, in one dimension, that is worth a probe before any other suspect. */
+static const double PLAIN_STEP = 4;
 /* Most creases are only kinks. */
 static const double CREASE_WEIGHT = 0.1;
 enum { FEWEST_TO_JUDGE = 6, MOST_STRAYS_JUDGED = 200 };
@@ -13,6 +18,7 @@ enum { FEWEST_TO_JUDGE = 6, MOST_STRAYS_JUDGED = 200 };
 typedef struct {
     scarp_model *model;
     double *residuals, *surprises; /* zero for a row that is not judged */
+    double *weights;               /* of the residuals, in choosing one */
     double *scratch;
     scarp_ranked *ranks;
 } inspection;
@@ -64,6 +70,23 @@ static void judge_rows(inspection *s) {
         }
 }
 
+/* Where a piece is rough in one part, all its largest misses are there. This looks elsewhere. */
+static void shun_probed_places(inspection *s) {
+    const scarp_pieces *pieces = &s->model->pieces;
+    const scarp_data *data = pieces->data;
+    for (int row = 0; row < pieces->known; row++)
+        s->scratch[row] = data->dimension;
+    for (int probed = 0; probed < pieces->known; probed++) {
+        if (!pieces->standings[probed].probed_at)
+            continue;
+        const double *squares = scarp_data_squares(data, NULL, scarp_place_at(data, probed));
+        for (int row = 0; row < pieces->known; row++)
+            s->scratch[row] = scarp_min(s->scratch[row], squares[row]);
+    }
+    for (int row = 0; row < pieces->known; row++)
+        s->weights[row] *= scarp_square(s->scratch[row]);
+}
+
 /* Across a jump, two neighbours miss their forecasts in opposite directions. */
 static int partner_of(const inspection *s, int row) {
     const scarp_pieces *pieces = &s->model->pieces;
@@ -97,7 +120,7 @@ static bool pick(const inspection *s, double floor, scarp_suspect *suspect) {
     int best = SCARP_NO_ROW;
     double most = 0;
     for (int row = 0; row < pieces->known; row++) {
-        double size = fabs(s->residuals[row]), score = size * s->surprises[row];
+        double size = fabs(s->residuals[row]), score = size * s->weights[row];
         if (score > most && size > floor && is_fresh(s->model, row)) {
             most = score;
             best = row;
@@ -111,18 +134,59 @@ static bool pick(const inspection *s, double floor, scarp_suspect *suspect) {
     return true;
 }
 
-bool scarp_find_suspect(scarp_model *model, double floor, scarp_suspect *suspect) {
+bool scarp_find_suspect(scarp_model *model, double floor, bool elsewhere, scarp_suspect *suspect) {
     int count = model->pieces.known;
     scarp_pool pool = {0};
-    inspection s = {model, SCARP_TAKE(&pool, double, count), SCARP_TAKE(&pool, double, count),
-                    SCARP_TAKE(&pool, double, count), SCARP_TAKE(&pool, scarp_ranked, count)};
+    inspection s = {model,
+                    SCARP_TAKE(&pool, double, count),
+                    SCARP_TAKE(&pool, double, count),
+                    SCARP_TAKE(&pool, double, count),
+                    SCARP_TAKE(&pool, double, count),
+                    SCARP_TAKE(&pool, scarp_ranked, count)};
     bool found = scarp_data_check(&model->data, !pool.failed) && !model->data.categories;
     if (found) {
         judge_rows(&s);
+        memcpy(s.weights, s.surprises, count * sizeof *s.weights);
+        if (elsewhere)
+            shun_probed_places(&s);
         found = pick(&s, floor, suspect);
     }
     scarp_pool_clear(&pool);
     return found;
+}
+
+/* The gap after a row, judged by a few rows on each side. */
+static bool judge_gap_after(scarp_model *model, int row, scarp_line_step *step, int *next) {
+    enum { BEYOND = 3 };
+    const int8_t *witnesses = model->pieces.witnesses;
+    scarp_line line;
+    int gap = scarp_find_trail(&line, &model->data, row);
+    if (gap < 0)
+        return false;
+    gap -= line.direction[0] < 0;
+    *next = line.rows[gap + (line.rows[gap] == row)];
+    if (*next >= model->pieces.known || witnesses[row] < 0 || witnesses[*next] != witnesses[row] ||
+        scarp_gap_is_short(&model->data, &line, gap) ||
+        (!is_fresh(model, row) && !is_fresh(model, *next)))
+        return false;
+    *step = scarp_line_best_step(&line, gap, gap, BEYOND);
+    return true;
+}
+
+bool scarp_find_step_on_axis(scarp_model *model, double floor, scarp_suspect *suspect) {
+    double most = PLAIN_STEP;
+    if (model->data.dimension > 1 || model->data.categories)
+        return false;
+    for (int row = 0, next; row < model->pieces.known; row++) {
+        scarp_line_step step;
+        if (judge_gap_after(model, row, &step, &next) && step.evidence > most &&
+            fabs(step.size) > floor) {
+            most = step.evidence;
+            *suspect =
+                (scarp_suspect){{row, next}, fabs(step.size), ODD_SURPRISE, false, SCARP_HASTY};
+        }
+    }
+    return most > PLAIN_STEP;
 }
 
 static double urgency(const scarp_rift *rift) {

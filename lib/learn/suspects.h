@@ -16,8 +16,11 @@ typedef struct {
     scarp_care care;
 } scarp_suspect;
 
-/* The likeliest jump within a piece that is at least `floor` in size. False if there is none. */
-bool scarp_find_suspect(scarp_model *model, double floor, scarp_suspect *suspect);
+/* The likeliest jump within a piece that is at least `floor` in size. False if there is none. With
+ * `elsewhere` it prefers places far from those that have been probed. */
+bool scarp_find_suspect(scarp_model *model, double floor, bool elsewhere, scarp_suspect *suspect);
+/* In one dimension all rows lie on a line, which shows a step however rough its other parts are. */
+bool scarp_find_step_on_axis(scarp_model *model, double floor, scarp_suspect *suspect);
 /* The largest rift that the labels lack, if its jump is at least `floor`. It gives each once for
  * each finding of the patches. */
 bool scarp_find_rift(scarp_model *model, double floor, bool creases_too, scarp_suspect *suspect);

@@ -14,5 +14,7 @@ int scarp_count_trail_rows(const scarp_data *data, int enough);
 /* The deviation of the noise, from how close rows on trails go up and down. It is zero if they do
  * not, or are too few. Slopes, kinks, fronts and jumps do not raise it. */
 double scarp_trail_noise(scarp_data *data);
+/* The same near a row, since one region may be noisy and the next exact. */
+double scarp_trail_noise_near(scarp_data *data, int row);
 
 #endif

@@ -59,10 +59,10 @@ static double unexplained_share(const scarp_map *map, const scarp_rows *suspects
     return total > 0 ? unexplained / total : 0;
 }
 
-static void warn(scarp_map *map, const scarp_cloud *cloud, bool open) {
-    const char *remedy = cloud->finished
-                             ? "Search again with a finer resolution or a higher explore."
-                             : "Let the search go on, or raise its budget.";
+static void warn(scarp_map *map, const scarp_cloud *cloud, bool open, bool learned) {
+    const char *remedy = !cloud->finished ? "Let the search go on, or raise its budget."
+                         : learned ? "Search again with a lower target_error, or with more cells."
+                                   : "Search again with a finer resolution or a higher explore.";
     char *text = map->warning;
     size_t size = sizeof map->warning;
     if (!cloud->rows.count)
@@ -92,5 +92,5 @@ void scarp_judge_map(scarp_map *map, const scarp_cloud *cloud, const scarp_label
     double doubt = labels->doubt + OPEN_DOUBT * unexplained_share(map, &cloud->suspects);
     map->doubt = open || !cloud->rows.count ? OPEN_DOUBT : scarp_min(doubt, OPEN_DOUBT);
     map->error += (1 - map->error) * map->doubt;
-    warn(map, cloud, open);
+    warn(map, cloud, open, labels->self_judged);
 }

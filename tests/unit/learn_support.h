@@ -1,4 +1,4 @@
-/* A learn job in two dimensions, for the tests to drive and judge. */
+/* A learn job in one or two dimensions, for the tests to drive and judge. */
 #ifndef SCARP_TESTS_LEARN_SUPPORT_H
 #define SCARP_TESTS_LEARN_SUPPORT_H
 
@@ -38,6 +38,10 @@ static inline job *job_of(scarp_function function, uint64_t budget) {
     return j;
 }
 
+static inline double *point_at(job *j, size_t row) {
+    return j->points + row * j->spec.dimension;
+}
+
 static inline void discard(job *j) {
     scarp_search_free(j->search);
     scarp_options_free(j->options);
@@ -50,15 +54,15 @@ static inline void start(job *j) {
     j->search = scarp_search_alloc_with(&j->spec, j->options, NULL, NULL);
     assert_non_null(j->search);
     for (size_t i = 0; i < j->count; i++)
-        assert_int_equal(scarp_search_offer(j->search, j->points + 2 * i, j->values[i], NULL),
+        assert_int_equal(scarp_search_offer(j->search, point_at(j, i), j->values[i], NULL),
                          SCARP_OK);
 }
 
 static inline void evaluate(job *j, size_t index) {
-    double *x = j->points + 2 * j->count;
+    double *x = point_at(j, j->count);
     scarp_search_point(j->search, index, x);
     for (size_t i = 0; i < j->count; i++)
-        assert_false(j->points[2 * i] == x[0] && j->points[2 * i + 1] == x[1]);
+        assert_memory_not_equal(point_at(j, i), x, j->spec.dimension * sizeof *x);
     j->values[j->count] = j->function(x, NULL);
     assert_true(scarp_search_tell(j->search, index, j->values[j->count++]));
 }
@@ -92,9 +96,9 @@ static inline double share_wrong(const job *j, const scarp_map *map, scarp_funct
     int counts[MOST_REGIONS][MOST_REGIONS] = {0}, matched = 0;
     scarp_random random = {1};
     for (int i = 0; i < PROBES; i++) {
-        double x[2];
+        double x[2] = {0};
         int32_t region;
-        for (int axis = 0; axis < 2; axis++) {
+        for (int axis = 0; axis < j->spec.dimension; axis++) {
             x[axis] = scarp_random_uniform(&random, j->spec.lower[axis], j->spec.upper[axis]);
             if (scarp_options_axis_scale(j->options, axis) == SCARP_INTEGER)
                 x[axis] = round(x[axis]);

@@ -95,6 +95,21 @@ static void takes_integer_axes(void **state) {
     discard(j);
 }
 
+/* It has fewer cells than a first look takes. */
+static void a_small_grid_is_mapped_once_it_is_full(void **state) {
+    (void)state;
+    job *j = job_of(side_of_count, 40);
+    j->spec.lower = (double[]){-2, 0};
+    j->spec.upper = (double[]){1, 4};
+    for (int axis = 0; axis < 2; axis++)
+        scarp_options_set_axis_scale(j->options, axis, SCARP_INTEGER);
+    run(j);
+    assert_int_equal(j->count, 4 * 5);
+    assert_true(scarp_search_error(j->search) < 0.1);
+    assert_false(has_note(j, "budget"));
+    discard(j);
+}
+
 static size_t cost_of_target(size_t earlier) {
     job *j = job_of(disc_on_wave, 600);
     scarp_random random = {5};
@@ -189,6 +204,7 @@ int main(void) {
         cmocka_unit_test(takes_imperfect_functions),
         cmocka_unit_test(finds_the_even_odds_line),
         cmocka_unit_test(takes_integer_axes),
+        cmocka_unit_test(a_small_grid_is_mapped_once_it_is_full),
         cmocka_unit_test(earlier_runs_halve_the_cost_of_a_target),
         cmocka_unit_test(many_workers_need_few_passes),
         cmocka_unit_test(a_slow_run_holds_nobody_and_is_not_repeated),
