@@ -115,7 +115,8 @@ static double slope_between(const scarp_line *line, int a, int b) {
 }
 
 /* A front is wide enough for the trend to matter. So each side has a second flank, and the straight
- * line through its two flanks must pass close to its end. */
+ * line through its two flanks must pass close to its end. The steeper side gives the trend, or a
+ * kink beside a plateau would pass. */
 bool scarp_confirm_front(const scarp_data *data, const scarp_line *line, int low, int high,
                          scarp_bracket *bracket) {
     int ends[2] = {low, high};
@@ -133,7 +134,7 @@ bool scarp_confirm_front(const scarp_data *data, const scarp_line *line, int low
         double slope = slope_between(line, near, far);
         tails += fabs(slope_between(line, ends[side], near) - slope) *
                  fabs(line->at[near] - line->at[ends[side]]);
-        trend += fabs(slope) * width / 2;
+        trend = scarp_max(trend, fabs(slope) * width);
         bracket->flanks[side] = line->rows[near];
     }
     double height = fabs(line->levels[high] - line->levels[low]) - trend;

@@ -199,6 +199,7 @@ scarp_borders *scarp_learn_chart(scarp_labels *labels, const scarp_cloud *cloud,
 
     scarp_model model;
     scarp_model_init(&model, &cloud->frame->axes, findings->spec, findings->options);
+    model.is_map = true;
     if (!model.data.failed)
         read_findings(&model, findings);
     bool ok = draw(self, &model, cloud, labels);

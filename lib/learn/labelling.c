@@ -87,14 +87,24 @@ static int count_major(const scarp_pieces *pieces) {
     return count;
 }
 
-/* One wrong step can cost a labelling a whole region, so several compete. A search has its old
- * labels, which have already won against those from fewer rows. Without those, or a memo of them,
- * it tries fewer rows itself if its first labels look flawed. */
-static void label_values(scarp_pieces *pieces, bool keeps_old, double head_start) {
+static int count_explained(const scarp_pieces *pieces) {
+    int count = 0;
+    for (size_t i = 0; i < pieces->brackets.count; i++) {
+        const scarp_bracket *bracket = &pieces->brackets.items[i];
+        count += !bracket->minor && scarp_labels_explain(pieces, bracket);
+    }
+    return count;
+}
+
+/* One wrong step can cost a labelling a whole region, so several compete. Old labels have already
+ * won against those from fewer rows. Without any, this tries fewer rows itself if its first labels
+ * look flawed. */
+static void label_values(scarp_pieces *pieces, scarp_old_labels old) {
+    bool keeps_old = old != SCARP_OLD_DISPROVED;
     bool retries = !pieces->count || (pieces->data->has_layers && !keeps_old);
     scarp_snapshot best = {0};
-    double least = keeps_old ? description_length(pieces) - head_start : INFINITY;
-    int major = count_major(pieces);
+    double least = keeps_old ? description_length(pieces) : INFINITY;
+    int major = count_major(pieces), explained = count_explained(pieces);
     if (keeps_old)
         scarp_snapshot_take(&best, pieces);
     for (int attempt = 0, rows = pieces->data->count; attempt < ATTEMPTS; attempt++) {
@@ -103,7 +113,8 @@ static void label_values(scarp_pieces *pieces, bool keeps_old, double head_start
         double length = description_length(pieces);
         if (keeps_old && count_major(pieces) > major)
             length -= NEW_JUMP_ALLOWANCE * pieces->known;
-        if (length < least || !best.labels) {
+        bool may_win = old != SCARP_OLD_TESTED || count_explained(pieces) > explained;
+        if ((may_win && length < least) || !best.labels) {
             least = length;
             scarp_snapshot_take(&best, pieces);
         } else {
@@ -116,7 +127,7 @@ static void label_values(scarp_pieces *pieces, bool keeps_old, double head_start
     scarp_pool_clear(&best.pool);
 }
 
-void scarp_label_afresh(scarp_pieces *pieces, bool old_labels_hold, double head_start) {
+void scarp_label_afresh(scarp_pieces *pieces, scarp_old_labels old) {
     scarp_data *data = pieces->data;
     if (data->categories) {
         scarp_pieces_forget_labels(pieces);
@@ -131,13 +142,15 @@ void scarp_label_afresh(scarp_pieces *pieces, bool old_labels_hold, double head_
         scarp_label_intervals(pieces);
         return;
     }
-    bool keeps_old = (old_labels_hold || scarp_is_spacious(data)) && all_stand &&
-                     pieces->count > 1 && unit == data->unit && logarithmic == data->logarithmic;
-    if (keeps_old) {
+    if (old == SCARP_OLD_DISPROVED && scarp_is_spacious(data))
+        old = SCARP_OLD_STANDING;
+    if (!all_stand || pieces->count < 2 || unit != data->unit || logarithmic != data->logarithmic)
+        old = SCARP_OLD_DISPROVED;
+    if (old != SCARP_OLD_DISPROVED) {
         scarp_label_new_rows(pieces, true);
         scarp_set_aside_minor(pieces, scarp_pieces_roughness(pieces));
     }
-    label_values(pieces, keeps_old, head_start);
+    label_values(pieces, old);
 }
 
 void scarp_label_new_rows(scarp_pieces *pieces, bool review) {
@@ -146,7 +159,7 @@ void scarp_label_new_rows(scarp_pieces *pieces, bool review) {
     if (pieces->data->categories) {
         label_classes(pieces, first);
     } else if (!pieces->count) {
-        scarp_label_afresh(pieces, false, 0);
+        scarp_label_afresh(pieces, SCARP_OLD_DISPROVED);
     } else if (pieces->data->dimension == 1) {
         scarp_extend_intervals(pieces, review ? 0 : first);
     } else {

@@ -280,7 +280,7 @@ static scarp_status learn_salvage(void *state, scarp_error *error) {
     size_t brackets = model->pieces.brackets.count;
     if ((self->hunt.count || !brackets) && !model->data.failed)
         scarp_brackets_recover(&model->pieces.brackets, &model->data, 0);
-    model->stale |= model->pieces.brackets.count > brackets;
+    model->surprised |= model->pieces.brackets.count > brackets;
     think(self, 0);
     self->finished = true;
     return status_of(self, error);

@@ -4,17 +4,34 @@
 
 #include <string.h>
 
-/* Two labelled rows are a bracket if they differ by this many times what the typical slope and the
+/* Two labelled rows are a bracket if they differ by this many times what the slopes and the
  * misses of their own models explain. */
 static const double CLEAR_STEP = 8;
+
+/* From a row to the nearest of its piece that is at least `reach` away. Where most of the domain
+ * is flat, the typical slope says nothing of a ramp. */
+static double slope_beside(const scarp_model *model, int row, double reach) {
+    const scarp_data *data = &model->data;
+    const double *squares = scarp_data_squares(data, NULL, scarp_place_at(data, row));
+    double least = INFINITY, rise = 0;
+    for (int other = 0; other < data->count; other++)
+        if (squares[other] > reach * reach && squares[other] < least &&
+            model->pieces.witnesses[other] == model->pieces.witnesses[row]) {
+            least = squares[other];
+            rise = fabs(data->rows[other].level - data->rows[row].level);
+        }
+    return rise / sqrt(least);
+}
 
 static bool shows_jump(const scarp_model *model, int a, int b) {
     const scarp_data *data = &model->data;
     const scarp_pieces *pieces = &model->pieces;
     if (data->categories || !scarp_has_value(data, a) || !scarp_has_value(data, b))
         return true;
+    double distance = scarp_data_distance(data, a, b);
+    double slope = scarp_max(slope_beside(model, a, distance), slope_beside(model, b, distance));
     double explained =
-        data->slope * scarp_data_distance(data, a, b) +
+        scarp_max(data->slope, slope) * distance +
         (fabs(pieces->standings[a].residual) + fabs(pieces->standings[b].residual)) / 2;
     return pieces->witnesses[a] >= 0 && pieces->witnesses[b] >= 0 &&
            scarp_data_same_layer(data, scarp_place_at(data, a), scarp_place_at(data, b)) &&

@@ -14,9 +14,6 @@ static const double REVIEW_GROWTH = 1.2, FRESH_GROWTH = 1.7;
  * number of such rows has doubled, and grown by a few for each axis. */
 static const double UNSETTLED_SHARE = 0.1, UNSETTLED_GROWTH = 1.3;
 enum { FEW_PUZZLING = 3 };
-/* Recalled labels have been tested by the evaluations that they led to, and a map cannot test new
- * ones. So those must fit better by this much for each recalled row. */
-static const double RECALLED_HEAD_START = 1;
 
 void scarp_model_init(scarp_model *model, const scarp_axes *axes, const scarp_search_spec *spec,
                       const scarp_options *options) {
@@ -110,7 +107,6 @@ static void recall_labels(scarp_model *model, const scarp_result *earlier) {
         return;
     scarp_brackets_drop_noise(&model->pieces.brackets, &model->data);
     scarp_sow_recalled(&model->pieces, recalled);
-    model->stale = false;
     free(recalled);
 }
 
@@ -132,7 +128,7 @@ void scarp_model_borrow(scarp_model *model, const double *points, const double *
     scarp_brackets_recover(&model->pieces.brackets, data, first);
     if (earlier && earlier->brackets && earlier->bracket_values)
         hear_of_brackets(model, earlier);
-    model->stale |= model->pieces.brackets.count > brackets;
+    model->surprised |= model->pieces.brackets.count > brackets;
     if (earlier && !model->labelled_at)
         recall_labels(model, earlier);
 }
@@ -144,11 +140,18 @@ static bool is_due_afresh(const scarp_model *model) {
            puzzling > 2 * model->puzzling + FEW_PUZZLING * model->data.dimension;
 }
 
+static scarp_old_labels worth_of_old_labels(const scarp_model *model) {
+    const scarp_pieces *pieces = &model->pieces;
+    bool cover_most = 2 * pieces->stray.size < pieces->known;
+    return model->stale                  ? SCARP_OLD_DISPROVED
+           : model->is_map && cover_most ? SCARP_OLD_TESTED
+                                         : SCARP_OLD_STANDING;
+}
+
 static void label(scarp_model *model) {
     int count = model->data.count;
     if (is_due_afresh(model)) {
-        int recalled = model->labelled_at ? 0 : model->pieces.known - model->pieces.stray.size;
-        scarp_label_afresh(&model->pieces, !model->stale, RECALLED_HEAD_START * recalled);
+        scarp_label_afresh(&model->pieces, worth_of_old_labels(model));
         model->labelled_at = model->reviewed_at = count;
         model->puzzling = scarp_count_puzzling(&model->pieces);
         model->stale = model->surprised = false;

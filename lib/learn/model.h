@@ -23,7 +23,9 @@ typedef struct {
     int labelled_at, reviewed_at, fitted_at;
     int puzzling;   /* how many rows that labelling left so */
     bool stale;     /* a bracket contradicts the labels */
-    bool surprised; /* a jump lies where they suggested none, although they can explain it */
+    bool surprised; /* a jump has been found that they did not suggest, although they may explain it
+                     */
+    bool is_map;    /* no more rows will come */
 } scarp_model;
 
 void scarp_model_init(scarp_model *model, const scarp_axes *axes, const scarp_search_spec *spec,

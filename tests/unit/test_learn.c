@@ -5,6 +5,7 @@ FUNCTION(no_value, NAN)
 FUNCTION(cube_root, wave(x, NULL) + cbrt(depth(x, NULL)))
 FUNCTION(crease, wave(x, NULL) + fabs(depth(x, NULL)))
 FUNCTION(front, wave(x, NULL) + tanh(depth(x, NULL) / 0.03))
+FUNCTION(ramp, sin(fmin(fmax(5 * x[0] + 0.001, 0), 1)))
 FUNCTION(hole, in_disc(x, NULL) ? NAN : wave(x, NULL))
 FUNCTION(flaky, chance(x) < 0.03 ? NAN : wave(x, NULL) + right(x, NULL))
 FUNCTION(coin, depth(x, NULL) > 0.08 * log(1 / chance(x) - 1))
@@ -39,6 +40,21 @@ static void continuous_functions_get_one_region_and_a_reason(void **state) {
             fail_msg("function %d has no note %s", i, codes[i]);
         discard(j);
     }
+}
+
+/* A line of close rows crosses the foot of the ramp. */
+static void a_kink_beside_a_plateau_is_no_front(void **state) {
+    (void)state;
+    job *j = job_of(ramp, 40);
+    run(j);
+    for (int i = -12; i <= 12; i++, j->count++) {
+        memcpy(point_at(j, j->count), (double[]){0.005 * i, 0.3}, 2 * sizeof(double));
+        j->values[j->count] = ramp(point_at(j, j->count), NULL);
+    }
+    start(j);
+    assert_int_equal(scarp_search_take_over(j->search, NULL, NULL), SCARP_OK);
+    check_map(j, nowhere, 1, 0);
+    discard(j);
 }
 
 static void any_budget_gives_an_honest_map(void **state) {
@@ -200,6 +216,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(maps_a_disc_and_recovers_it_from_the_values),
         cmocka_unit_test(continuous_functions_get_one_region_and_a_reason),
+        cmocka_unit_test(a_kink_beside_a_plateau_is_no_front),
         cmocka_unit_test(any_budget_gives_an_honest_map),
         cmocka_unit_test(takes_imperfect_functions),
         cmocka_unit_test(finds_the_even_odds_line),
