@@ -1,5 +1,7 @@
 #include "jobs/result_rows.h"
 
+#include "util/log.h"
+
 #include <string.h>
 
 static void write_row(const scarp_result *result, size_t i, const struct job_record *job,
@@ -122,10 +124,16 @@ scarp_result *result_with_memo(scarp_result *result, struct store *store,
         return result;
 
     struct buffer memo = {0};
-    bool ok =
-        store_get_memo(store, job->number, &memo, fault) &&
-        (scarp_result_set_memo(result, (const uint64_t *)memo.data, memo.size / sizeof(uint64_t)) ||
-         fail_memory(fault));
+    bool ok = store_get_memo(store, job->number, &memo, fault);
+    /* The evaluations say all that a memo does, so the job can go on without it. */
+    if (!ok && fault->code == FAULT_DATABASE_DAMAGED) {
+        log_line("job %s: its stored labels are damaged, and are worked out again", job->id);
+        memo.size = 0;
+        ok = true;
+    }
+    ok = ok && (scarp_result_set_memo(result, (const uint64_t *)memo.data,
+                                      memo.size / sizeof(uint64_t)) ||
+                fail_memory(fault));
     buffer_free(&memo);
     if (ok)
         return result;

@@ -154,6 +154,17 @@ def test_its_labels_are_stored_until_a_correction(daemon):
     assert memo_words() == 0
 
 
+def test_damaged_labels_are_worked_out_again(daemon):
+    job = create(daemon, 80)
+    job.finish()
+    daemon.stop()
+    query(daemon.data / "scarp.db", "UPDATE memos SET checksum = ~checksum")
+    daemon.start()
+
+    assert len(job.get("/regions")["regions"]) == 2
+    assert "labels are damaged" in daemon.log
+
+
 def test_askers_are_served_without_workers_but_not_blindly(shared_daemon):
     job = create(shared_daemon, 320)
     out = [point for _ in range(60) for point in job.ask(max_points=1)["points"]]
