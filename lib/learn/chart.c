@@ -33,15 +33,6 @@ static void into_cube(const scarp_frame *frame, const double *place, double *uni
         unit[i] = place[i] / frame->extent[i];
 }
 
-static double risk_at(const chart *self, const scarp_side *side, const double *place) {
-    double mean, variance, half[SCARP_MOST_SITES];
-    if (fabs(side->mean) > self->fences.list.items[side->fence].certain)
-        return 0;
-    scarp_latent_predict(scarp_fence_latent(&self->fences, side->fence), NULL, place, 1, &mean,
-                         &variance, half);
-    return scarp_normal_below(-fabs(mean) / sqrt(variance));
-}
-
 static scarp_location locate(const scarp_borders *borders, const double *place, bool with_risk) {
     const chart *self = (const chart *)borders;
     double unit[SCARP_AXES];
@@ -51,7 +42,7 @@ static scarp_location locate(const scarp_borders *borders, const double *place, 
     if (side.fence == SCARP_NO_FENCE)
         return (scarp_location){own, SCARP_NO_PIECE, 1, 0};
     return (scarp_location){own, scarp_island_at(&self->islands, side.rival, unit), side.depth,
-                            with_risk ? risk_at(self, &side, unit) : 0};
+                            with_risk ? scarp_fences_risk_at(&self->fences, &side, unit) : 0};
 }
 
 static scarp_location chart_locate(const scarp_borders *borders, const double *place) {
@@ -109,10 +100,11 @@ static int32_t label_of(const chart *self, const scarp_model *model, const scarp
                    : scarp_island_at(&self->islands, model->classes[row], place);
 
     scarp_side side = scarp_fences_locate(&self->fences, place);
-    bool fits = has_value && side.own < model->pieces.count &&
-                (model->data.categories
-                     ? model->pieces.parts[side.own].code == cloud->nodes.values[node]
-                     : side.fence == SCARP_NO_FENCE || risk_at(self, &side, place) < sure);
+    bool fits =
+        has_value && side.own < model->pieces.count &&
+        (model->data.categories ? model->pieces.parts[side.own].code == cloud->nodes.values[node]
+                                : side.fence == SCARP_NO_FENCE ||
+                                      scarp_fences_risk_at(&self->fences, &side, place) < sure);
     return fits ? scarp_island_at(&self->islands, side.own, place) : SCARP_NO_PIECE;
 }
 

@@ -1,6 +1,7 @@
 #include "learn/doubt.h"
 
 #include "cloud/algebra.h"
+#include "learn/leaps.h"
 #include "learn/minor.h"
 #include "learn/trails.h"
 
@@ -82,7 +83,8 @@ double scarp_model_doubt(scarp_model *model) {
     else if (model->pieces.count == 1 && !model->data.categories)
         doubt += doubt_in_one_piece(model);
     else if (!model->data.categories)
-        doubt += doubt_in_labels(model);
+        doubt += model->data.dimension == 1 ? scarp_find_leaps(&model->pieces).doubt
+                                            : doubt_in_labels(model);
     return scarp_min(doubt, MOST_DOUBT);
 }
 

@@ -13,6 +13,7 @@ void scarp_fences_clear(scarp_fences *fences) {
     for (size_t i = 0; i < fences->list.count; i++)
         scarp_classifier_clear(&fences->list.items[i].classifier);
     free(fences->list.items);
+    free(fences->posts.items);
     scarp_pool_clear(&fences->pool);
     *fences = (scarp_fences){0};
 }
@@ -86,6 +87,11 @@ static void lay_out(scarp_fences *fences, scarp_data *data, const int8_t *classe
     uint64_t neighbours[SCARP_MOST_CLASSES];
     find_heirs(fences, classes, heirs);
     find_neighbours(data, classes, class_count, neighbours);
+    for (size_t i = 0; i < fences->posts.count; i++)
+        for (int side = 0; side < 2; side++) {
+            const int *pair = fences->posts.items[i].classes;
+            neighbours[pair[side]] |= (uint64_t)1 << pair[!side];
+        }
     memset(fences->between, SCARP_NO_FENCE, sizeof fences->between);
 
     size_t kept = 0;
@@ -158,15 +164,41 @@ static bool fit_fence(scarp_fence *fence, const scarp_data *data, const scarp_bl
     return true;
 }
 
+/* A fence is random if its noise, and not a lack of rows, leaves several rows on the wrong side. */
+static double band_of_chance(const scarp_fence *fence) {
+    enum { FEWEST_STRAYS = 5 };
+    const scarp_latent *latent = scarp_classifier_latent(&fence->classifier);
+    int wrong = 0;
+    for (int i = 0; i < latent->places.count && latent->blur > SCARP_LEAST_BLUR; i++) {
+        double place[SCARP_AXES];
+        scarp_columns_get(&latent->places, i, place);
+        wrong += latent->sites.items[i].sign * scarp_latent_mean(latent, place, NULL) < 0;
+    }
+    return wrong >= FEWEST_STRAYS ? 4 * sqrt(latent->blur) / fence->slope : 0;
+}
+
+double scarp_fences_band_of_chance(const scarp_fences *fences, double resolution) {
+    double widest = 0;
+    for (size_t i = 0; i < fences->list.count; i++)
+        widest = scarp_max(widest, band_of_chance(&fences->list.items[i]));
+    return widest > resolution ? widest : 0;
+}
+
 void scarp_fences_fit(scarp_fences *fences, scarp_data *data, const scarp_blas *blas,
                       const int8_t *classes, int class_count) {
     int8_t signs[SCARP_MOST_ROWS];
+    if (data->dimension == 1)
+        scarp_find_posts(&fences->posts, data, classes);
     lay_out(fences, data, classes, class_count);
     fences->dimension = data->dimension;
     fences->class_count = class_count;
     scarp_data_check(data, keep_classes(fences, data, classes));
     for (size_t i = 0; i < fences->list.count && !data->failed; i++)
         scarp_data_check(data, fit_fence(&fences->list.items[i], data, blas, classes, signs));
+    if (fences->posts.count && !data->failed &&
+        (scarp_posts_flicker(&fences->posts, data->resolution) ||
+         scarp_fences_band_of_chance(fences, data->resolution)))
+        fences->posts.count = 0;
 }
 
 /* The fence at which a class does worst. Its depth is negative if the class loses there. */
@@ -185,11 +217,20 @@ static scarp_side hardest_fence(const scarp_fences *fences, const double *place,
     return side;
 }
 
+static scarp_side beside_post(const scarp_fences *fences, double place) {
+    const scarp_post *post = scarp_nearest_post(&fences->posts, place);
+    double offset = place - scarp_post_middle(post);
+    int own = post->classes[offset > 0], rival = post->classes[offset <= 0];
+    return (scarp_side){own, rival, fences->between[own][rival], 0, fabs(offset)};
+}
+
 /* It starts from the nearest row's class, and moves on to whichever class beats that. */
 scarp_side scarp_fences_locate(const scarp_fences *fences, const double *place) {
     enum { MOST_MOVES = 4 };
     if (!fences->tree.count)
         return (scarp_side){0, -1, SCARP_NO_FENCE, 0, INFINITY};
+    if (fences->posts.count)
+        return beside_post(fences, *place);
     if (fences->list.count == 1) {
         scarp_side side = hardest_fence(fences, place, fences->list.items->classes[0]);
         return side.depth >= 0 ? side
@@ -204,4 +245,16 @@ scarp_side scarp_fences_locate(const scarp_fences *fences, const double *place) 
     }
     best.depth = fabs(best.depth);
     return best;
+}
+
+double scarp_fences_risk_at(const scarp_fences *fences, const scarp_side *side,
+                            const double *place) {
+    double mean, variance, half[SCARP_MOST_SITES];
+    if (fences->posts.count)
+        return scarp_post_risk_at(scarp_nearest_post(&fences->posts, *place), *place);
+    if (fabs(side->mean) > fences->list.items[side->fence].certain)
+        return 0;
+    scarp_latent_predict(scarp_fence_latent(fences, side->fence), NULL, place, 1, &mean, &variance,
+                         half);
+    return scarp_normal_below(-fabs(mean) / sqrt(variance));
 }

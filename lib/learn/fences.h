@@ -7,6 +7,7 @@
 #include "cloud/kdtree.h"
 #include "gp/classifier.h"
 #include "learn/pieces.h"
+#include "learn/posts.h"
 
 enum { SCARP_MOST_CLASSES = SCARP_MOST_PIECES + 1, SCARP_NO_FENCE = -1 };
 
@@ -33,6 +34,9 @@ typedef struct {
     int dimension, class_count;
     SCARP_ARRAY(scarp_fence) list;
     int16_t between[SCARP_MOST_CLASSES][SCARP_MOST_CLASSES];
+    /* In one dimension these place the borders, and the classifiers only tell whether the outcome
+     * is random. If it is, there are none. */
+    scarp_posts posts;
 
     int row_count;
     int8_t *classes;   /* of the rows, at the last fit; SCARP_UNLABELLED for none */
@@ -56,6 +60,12 @@ void scarp_fences_fit(scarp_fences *fences, scarp_data *data, const scarp_blas *
                       const int8_t *classes, int class_count);
 
 scarp_side scarp_fences_locate(const scarp_fences *fences, const double *place);
+/* The chance that the place is on the wrong side of its fence. It needs a survey. */
+double scarp_fences_risk_at(const scarp_fences *fences, const scarp_side *side,
+                            const double *place);
+
+/* The width of the widest band in which the outcome is random, or zero. */
+double scarp_fences_band_of_chance(const scarp_fences *fences, double resolution);
 
 static inline const scarp_latent *scarp_fence_latent(const scarp_fences *fences, int fence) {
     return scarp_classifier_latent(&fences->list.items[fence].classifier);

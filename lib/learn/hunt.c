@@ -2,6 +2,7 @@
 
 #include "cloud/algebra.h"
 #include "learn/labelling.h"
+#include "learn/leaps.h"
 #include "learn/minor.h"
 #include "learn/trails.h"
 
@@ -128,6 +129,17 @@ static bool find_due_suspect(scarp_hunt *hunt, scarp_model *model, scarp_suspect
             (model->pieces.count < 2 || suspect->surprise > NOTABLE || is_rough(model, suspect)));
 }
 
+static bool find_due_leap(const scarp_hunt *hunt, scarp_model *model, scarp_suspect *suspect) {
+    const scarp_pieces *pieces = &model->pieces;
+    if (model->data.dimension > 1 || model->data.categories || pieces->count < 2 ||
+        scarp_pieces_are_full(pieces) || model->data.count < hunt->rest)
+        return false;
+    scarp_leaps leaps = scarp_find_leaps(pieces);
+    *suspect =
+        (scarp_suspect){{leaps.rows[0], leaps.rows[1]}, leaps.size, NOTABLE, false, SCARP_HASTY};
+    return leaps.size > 0;
+}
+
 static void launch(scarp_hunt *hunt, scarp_model *model, scarp_requests *requests,
                    const scarp_suspect *suspect) {
     scarp_probe *probe = &hunt->probes[hunt->count];
@@ -166,7 +178,7 @@ void scarp_hunt_widen(scarp_hunt *hunt, scarp_model *model, scarp_requests *requ
     for (int tries = most_probes(requests) - hunt->count;
          tries > 0 && !model->stale && !model->surprised; tries--) {
         scarp_suspect suspect;
-        if (!find_due_suspect(hunt, model, &suspect) &&
+        if (!find_due_suspect(hunt, model, &suspect) && !find_due_leap(hunt, model, &suspect) &&
             !scarp_find_unconfirmed(model, listed, &suspect))
             return;
         launch(hunt, model, requests, &suspect);

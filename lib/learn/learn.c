@@ -7,6 +7,7 @@
 #include "cloud/algebra.h"
 #include "learn/choice.h"
 #include "learn/doubt.h"
+#include "learn/halving.h"
 #include "learn/listing.h"
 #include "learn/memo.h"
 #include "learn/remarks.h"
@@ -206,7 +207,10 @@ static void fill(learn *self, int until) {
     self->owed_exploring += wanted * exploring_share(self);
     int exploring = (int)self->owed_exploring;
     self->owed_exploring -= exploring;
-    scarp_request_doubtful(&self->model, &self->requests, &self->spots, wanted - exploring);
+    if (self->model.fences.posts.count)
+        scarp_request_halves(&self->requests, &self->model.fences.posts, wanted - exploring);
+    else
+        scarp_request_doubtful(&self->model, &self->requests, &self->spots, wanted - exploring);
     explore(self, until);
 }
 

@@ -77,6 +77,11 @@ static inline scarp_part *scarp_part_of(scarp_pieces *pieces, int piece) {
     return piece == SCARP_UNLABELLED ? &pieces->stray : &pieces->parts[piece];
 }
 
+/* No further jump can make a piece. */
+static inline bool scarp_pieces_are_full(const scarp_pieces *pieces) {
+    return pieces->count + 1 >= SCARP_MOST_PIECES;
+}
+
 static inline bool scarp_are_apart(const scarp_pieces *pieces, int a, int b) {
     return pieces->parts[a].apart >> b & 1;
 }

@@ -39,25 +39,10 @@ static bool is_noisy(const scarp_pieces *pieces) {
     return 2 * noisy > count && median > evenness * scarp_percentile(misses, count, 0.9);
 }
 
-/* A fence is random if its noise, and not a lack of rows, leaves several rows on the wrong side. */
-static double band_of_chance(const scarp_model *model, int number) {
-    enum { FEWEST_STRAYS = 5 };
-    const scarp_latent *latent = scarp_fence_latent(&model->fences, number);
-    int wrong = 0;
-    for (int i = 0; i < latent->places.count && latent->blur > SCARP_LEAST_BLUR; i++) {
-        double place[SCARP_AXES];
-        scarp_columns_get(&latent->places, i, place);
-        wrong += latent->sites.items[i].sign * scarp_latent_mean(latent, place, NULL) < 0;
-    }
-    double width = 4 * sqrt(latent->blur) / model->fences.list.items[number].slope;
-    return wrong >= FEWEST_STRAYS && width > model->data.resolution ? width : 0;
-}
-
 void scarp_remarks_update(scarp_remarks *remarks, scarp_model *model) {
     const scarp_data *data = &model->data;
-    *remarks = (scarp_remarks){0};
-    for (size_t i = 0; i < model->fences.list.count; i++)
-        remarks->chance = scarp_max(remarks->chance, band_of_chance(model, (int)i));
+    *remarks =
+        (scarp_remarks){.chance = scarp_fences_band_of_chance(&model->fences, data->resolution)};
     if (data->categories || !model->pieces.count)
         return;
     double roughness = SCARP_DEVIATION_PER_MEDIAN * scarp_pieces_roughness(&model->pieces);
@@ -120,7 +105,13 @@ static void note_failures(const scarp_model *model, scarp_notes *notes) {
 }
 
 static void note_crowd(const scarp_model *model, scarp_notes *notes) {
-    if (model->pieces.count == SCARP_MOST_PIECES && model->pieces.stray.size)
+    if (!model->data.categories && scarp_pieces_are_full(&model->pieces))
+        scarp_notes_add(notes, "many_classes",
+                        "The values fall into %d pieces, which is all that learn can hold, so "
+                        "further jumps are not made borders. Set min_jump to leave out the small "
+                        "ones, search a smaller domain, or use the trace strategy.",
+                        model->pieces.count);
+    else if (model->pieces.count == SCARP_MOST_PIECES && model->pieces.stray.size)
         scarp_notes_add(notes, "many_classes",
                         "There are more than %d classes, and learn refines the borders of those "
                         "that it met first. If the values are quantities, leave out categories; "

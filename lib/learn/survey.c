@@ -162,9 +162,26 @@ static void walk_fences(survey *s, int wanted) {
         cross_between_sites(s, i % fence_count);
 }
 
+/* Each post is all of its border, so it counts as a long one. */
+static scarp_risk survey_posts(scarp_fences *fences, int length) {
+    double total = 0;
+    for (size_t i = 0; i < fences->list.count; i++) {
+        fences->list.items[i].length = 0;
+        fences->list.items[i].risk = (scarp_risk){0};
+    }
+    for (size_t i = 0; i < fences->posts.count; i++) {
+        const scarp_post *post = &fences->posts.items[i];
+        fences->list.items[fences->between[post->classes[0]][post->classes[1]]].length = length;
+        total += scarp_post_risk(post);
+    }
+    return (scarp_risk){total, total};
+}
+
 scarp_risk scarp_survey_fences(scarp_fences *fences, scarp_data *data, const scarp_blas *blas,
                                int count, int on_fences, scarp_random *random, scarp_spots *spots) {
     enum { STARTS = 1 << 20 };
+    if (fences->posts.count && !data->failed)
+        return survey_posts(fences, on_fences);
     int most_sites = 0;
     for (size_t i = 0; i < fences->list.count; i++)
         most_sites = (int)scarp_max(most_sites, scarp_fence_latent(fences, (int)i)->places.count);

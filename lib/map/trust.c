@@ -89,7 +89,10 @@ static void warn(scarp_map *map, const scarp_cloud *cloud, bool open, bool learn
 void scarp_judge_map(scarp_map *map, const scarp_cloud *cloud, const scarp_labels *labels) {
     bool open = !cloud->finished && labels->piece_count == 1 && !labels->self_judged;
     map->unseen = largest_gap(cloud);
-    double doubt = labels->doubt + OPEN_DOUBT * unexplained_share(map, &cloud->suspects);
+    /* Here learn has weighed every step itself, and knows which are chance or part of a front. */
+    bool weighed = labels->self_judged && (cloud->categories || cloud->frame->dimension == 1);
+    double doubt =
+        labels->doubt + (weighed ? 0 : OPEN_DOUBT * unexplained_share(map, &cloud->suspects));
     map->doubt = open || !cloud->rows.count ? OPEN_DOUBT : scarp_min(doubt, OPEN_DOUBT);
     map->error += (1 - map->error) * map->doubt;
     warn(map, cloud, open, labels->self_judged);

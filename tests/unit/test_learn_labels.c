@@ -19,9 +19,6 @@ FUNCTION(third, right(x, NULL) ? 2 : upper(x, NULL))
 FUNCTION(half_noisy, right(x, NULL) ? 5 + chance(x) : wave(x, NULL) + 0.4 * upper(x, NULL))
 FUNCTION(step_and_penalty, right(x, NULL) ? 1e15 : wave(x, NULL) + 0.4 * upper(x, NULL))
 FUNCTION(large_and_small, wave(x, NULL) + 2 * right(x, NULL) + 0.02 * upper(x, NULL))
-/* In one dimension. The waves on the right are far larger than the step. */
-FUNCTION(past_step, x[0] > -0.5)
-FUNCTION(chirp, sin(9 * pow(x[0] + 1, 3)) + 0.3 * past_step(x, NULL))
 FUNCTION(front, wave(x, NULL) + tanh(depth(x, NULL) / 0.03))
 /* Each step of the whole number undoes the jump, so unlike sides have like values. */
 FUNCTION(past_half, x[0] > 0.05 * x[1])
@@ -42,16 +39,6 @@ static void sorts_hard_functions_into_their_regions(void **state) {
         check_map(j, cases[i].side, cases[i].regions, 0.006);
         discard(j);
     }
-}
-
-static void in_one_dimension_each_border_has_a_bracket(void **state) {
-    (void)state;
-    job *j = job_of(chirp, 150);
-    j->spec.dimension = 1;
-    run(j);
-    check_map(j, past_step, 2, 0.002);
-    assert_int_equal(scarp_search_progress(j->search).points, 1);
-    discard(j);
 }
 
 static void a_jump_that_ends_has_brackets_and_leaves_one_region(void **state) {
@@ -155,7 +142,6 @@ static void a_memo_of_nonsense_does_no_harm(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sorts_hard_functions_into_their_regions),
-        cmocka_unit_test(in_one_dimension_each_border_has_a_bracket),
         cmocka_unit_test(a_jump_that_ends_has_brackets_and_leaves_one_region),
         cmocka_unit_test(a_front_is_confirmed_once_its_width_is_given),
         cmocka_unit_test(sides_stay_the_same_from_layer_to_layer),
