@@ -31,18 +31,18 @@ static company company_of(const scarp_data *data, int row, scarp_ranked *ranks) 
 }
 
 static void judge(scarp_failures *failures, scarp_data *data, const company *all, int count,
-                  int8_t *classes, int own_class) {
+                  int8_t *classes, int own_class, bool trusting) {
     int refuted = 0, clustered = 0;
     for (int i = 0; i < count; i++) {
-        refuted += !all[i].friends && all[i].has_twin;
+        refuted += !all[i].friends && all[i].has_twin && !failures->on_border[all[i].row];
         clustered += all[i].friends > 1 || all[i].twin_failed;
     }
     /* Where runs fail for no reason, two of them can be neighbours by chance. */
-    bool flaky = refuted > 1 + clustered / 30;
+    bool flaky = !trusting && refuted > 1 + clustered / 30;
     for (const company *one = all; one < all + count; one++) {
         bool in_region = count == data->count ||
                          (flaky ? one->friends > 2 || (one->friends > 1 && one->twin_failed)
-                                : clustered && one->friends);
+                                : clustered && (one->friends || failures->on_border[one->row]));
         if (in_region)
             classes[one->row] = (int8_t)own_class;
         else if (!one->has_twin || (flaky && one->twin_failed))
@@ -52,8 +52,8 @@ static void judge(scarp_failures *failures, scarp_data *data, const company *all
     }
 }
 
-void scarp_sort_failures(scarp_failures *failures, scarp_data *data, int8_t *classes,
-                         int own_class) {
+void scarp_sort_failures(scarp_failures *failures, scarp_data *data, int8_t *classes, int own_class,
+                         bool trusting) {
     scarp_pool pool = {0};
     scarp_ranked *ranks = SCARP_TAKE(&pool, scarp_ranked, data->count);
     company *all = SCARP_TAKE(&pool, company, data->count);
@@ -64,7 +64,7 @@ void scarp_sort_failures(scarp_failures *failures, scarp_data *data, int8_t *cla
         for (int row = 0; row < data->count; row++)
             if (!scarp_has_value(data, row))
                 all[count++] = company_of(data, row, ranks);
-        judge(failures, data, all, count, classes, own_class);
+        judge(failures, data, all, count, classes, own_class, trusting);
     }
     scarp_pool_clear(&pool);
 }

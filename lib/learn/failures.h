@@ -11,10 +11,12 @@
 typedef struct {
     int in_region, isolated;
     SCARP_ARRAY(int) untested; /* the rows that need a twin */
+    /* For each row: it lies on a region's border, where its nearest rows may all have values. */
+    bool *on_border;
 } scarp_failures;
 
-/* Gives this class to the rows that form regions. */
-void scarp_sort_failures(scarp_failures *failures, scarp_data *data, int8_t *classes,
-                         int own_class);
+/* Gives this class to the rows that form regions. If `trusting`, any two neighbours are one. */
+void scarp_sort_failures(scarp_failures *failures, scarp_data *data, int8_t *classes, int own_class,
+                         bool trusting);
 
 #endif

@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "cloud/algebra.h"
 #include "learn/choice.h"
+#include "learn/corners.h"
 #include "learn/doubt.h"
 #include "learn/halving.h"
 #include "learn/listing.h"
@@ -196,7 +197,8 @@ static double exploring_share(const learn *self) {
 }
 
 static void explore(learn *self, int until) {
-    while (self->requests.out.count < until && scarp_request_unseen(&self->requests)) {
+    while (self->requests.out.count < until &&
+           (scarp_request_corner(&self->requests) || scarp_request_unseen(&self->requests))) {
     }
 }
 

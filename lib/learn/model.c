@@ -21,6 +21,7 @@ void scarp_model_init(scarp_model *model, const scarp_axes *axes, const scarp_se
     scarp_data_init(&model->data, axes, spec, options);
     model->blas = scarp_dense_open(&model->blas_room);
     model->classes = SCARP_TAKE(&model->data.pool, int8_t, SCARP_MOST_ROWS);
+    model->failures.on_border = SCARP_TAKE(&model->data.pool, bool, SCARP_MOST_ROWS);
     scarp_pieces_init(&model->pieces, &model->data, model->blas);
 }
 
@@ -187,15 +188,58 @@ static void label_enclosed_rows(scarp_model *model) {
     }
 }
 
+static void assign_classes(scarp_model *model, bool trusting) {
+    memcpy(model->classes, model->pieces.labels, model->data.count);
+    scarp_sort_failures(&model->failures, &model->data, model->classes, model->pieces.count,
+                        trusting);
+    model->class_count = model->pieces.count + (model->failures.in_region > 0);
+}
+
+static void fit_fences(scarp_model *model) {
+    scarp_fences_fit(&model->fences, &model->data, model->blas, model->classes, model->class_count);
+}
+
+/* Whether any row without a value, which had seemed to be alone, lies on their region's border. */
+static bool find_failures_on_border(scarp_model *model) {
+    int region = model->pieces.count;
+    bool found = false;
+    for (int row = 0; model->failures.in_region && row < model->data.count; row++) {
+        if (scarp_has_value(&model->data, row) || model->classes[row] >= 0 ||
+            model->failures.on_border[row])
+            continue;
+        scarp_side side = scarp_fences_locate(&model->fences, scarp_place_at(&model->data, row));
+        model->failures.on_border[row] =
+            side.own == region || (side.rival == region && side.depth < SCARP_TWIN_DISTANCE / 2);
+        found |= model->failures.on_border[row];
+    }
+    return found;
+}
+
+/* A search comes to know such rows one by one. Met all at once, they would pass for runs that fail
+ * at random, so a first set of fences is drawn only to find them. */
+static void sketch_failures(scarp_model *model) {
+    assign_classes(model, true);
+    if (!model->failures.in_region || !model->failures.isolated)
+        return;
+    fit_fences(model);
+    if (!model->data.failed)
+        find_failures_on_border(model);
+    scarp_fences_clear(&model->fences);
+}
+
 void scarp_model_update(scarp_model *model) {
     scarp_data *data = &model->data;
     if (data->failed || (data->count == model->fitted_at && !model->stale && !model->surprised))
         return;
     label(model);
-    memcpy(model->classes, model->pieces.labels, data->count);
-    scarp_sort_failures(&model->failures, data, model->classes, model->pieces.count);
-    model->class_count = model->pieces.count + (model->failures.in_region > 0);
-    scarp_fences_fit(&model->fences, data, model->blas, model->classes, model->class_count);
+    if (!model->fitted_at)
+        sketch_failures(model);
+    assign_classes(model, false);
+    fit_fences(model);
+    if (!data->failed && find_failures_on_border(model)) {
+        assign_classes(model, false);
+        fit_fences(model);
+    }
     if (!data->failed)
         label_enclosed_rows(model);
     model->fitted_at = data->count;

@@ -7,6 +7,9 @@ FUNCTION(crease, wave(x, NULL) + fabs(depth(x, NULL)))
 FUNCTION(front, wave(x, NULL) + tanh(depth(x, NULL) / 0.03))
 FUNCTION(ramp, sin(fmin(fmax(5 * x[0] + 0.001, 0), 1)))
 FUNCTION(hole, in_disc(x, NULL) ? NAN : wave(x, NULL))
+FUNCTION(cut_off, x[1] > 0.3 * x[0] + 0.1 ? NAN : disc_on_wave(x, NULL))
+FUNCTION(in_corner, x[0] + x[1] > 1.7)
+FUNCTION(step_and_corner, right(x, NULL) + in_corner(x, NULL))
 FUNCTION(flaky, chance(x) < 0.03 ? NAN : wave(x, NULL) + right(x, NULL))
 FUNCTION(coin, depth(x, NULL) > 0.08 * log(1 / chance(x) - 1))
 FUNCTION(penalty, right(x, NULL) ? 1e300 : wave(x, NULL))
@@ -78,6 +81,25 @@ static void takes_imperfect_functions(void **state) {
         check_map(j, i ? right : in_disc, 2, 0.006);
         discard(j);
     }
+}
+
+static void failures_on_their_regions_border_are_not_isolated(void **state) {
+    (void)state;
+    for (int budget = 150; budget <= 300; budget += 50) {
+        job *j = job_of(cut_off, budget);
+        scarp_options_set_workers(j->options, budget / 50 - 2);
+        run(j);
+        assert_false(has_note(j, "isolated_failures"));
+        discard(j);
+    }
+}
+
+static void finds_a_small_region_in_a_corner(void **state) {
+    (void)state;
+    job *j = job_of(step_and_corner, 130);
+    run(j);
+    check_map(j, step_and_corner, 3, 0.005);
+    discard(j);
 }
 
 static void finds_the_even_odds_line(void **state) {
@@ -219,6 +241,8 @@ int main(void) {
         cmocka_unit_test(a_kink_beside_a_plateau_is_no_front),
         cmocka_unit_test(any_budget_gives_an_honest_map),
         cmocka_unit_test(takes_imperfect_functions),
+        cmocka_unit_test(failures_on_their_regions_border_are_not_isolated),
+        cmocka_unit_test(finds_a_small_region_in_a_corner),
         cmocka_unit_test(finds_the_even_odds_line),
         cmocka_unit_test(takes_integer_axes),
         cmocka_unit_test(a_small_grid_is_mapped_once_it_is_full),
