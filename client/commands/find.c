@@ -66,7 +66,8 @@ static bool search(const arguments *given, const function *source, const worker_
                    remote_job *job, failure *error) {
     bool resumes = job_values(job) > 0;
     if (!given->value[OPTION_QUIET] && integer_in(job->fields, "evaluations") > 0)
-        note("resuming job %s, which has %lld values", text_in(job->fields, "id"), job_values(job));
+        note("resuming job %s, which has %lld value%s", text_in(job->fields, "id"), job_values(job),
+             job_values(job) == 1 ? "" : "s");
     if (resumes)
         warn_of_stale_values(source, job, "add");
 

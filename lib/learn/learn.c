@@ -219,7 +219,7 @@ static void fill(learn *self, int until) {
 /* Rounds grow with the rows. But borrowed rows mostly lie far from the borders, and a round that
  * was in proportion to them would spend too much on one guess of where those are. */
 static double rows_that_count(const learn *self) {
-    const double rows_per_site = 0.25;
+    const double rows_per_site = 0.1;
     const scarp_fences *fences = &self->model.fences;
     double sites = 0;
     for (size_t i = 0; i < fences->list.count; i++)

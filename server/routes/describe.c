@@ -24,8 +24,8 @@ static json_t *time_to_json(double wall) {
 
 static json_t *budget_message(const struct job_record *job) {
     if (!scarp_strategy_needs_resolution(job->spec.strategy))
-        return json_sprintf("The search has spent its budget of %" PRIu64 " evaluations. %s",
-                            job->budget,
+        return json_sprintf("The search has spent its budget of %" PRIu64 " evaluation%s. %s",
+                            job->budget, job->budget == 1 ? "" : "s",
                             job->budget < scarp_strategy_max_budget(job->spec.strategy)
                                 ? "Continue the job with a larger budget for a better map."
                                 : "For a finer map, make a job with a resolution.");

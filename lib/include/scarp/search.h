@@ -125,8 +125,9 @@ scarp_status scarp_search_expect(scarp_search *search, const double *point, scar
 
 /* Goes on from another search of the same spec, of any release, on any machine. Call it on a new
  * search, once, after offering all that search's values. The result holds at once what they show,
- * and all the points of `earlier`, the other search's result, which may be NULL. It lays out the
- * round anew, and may find that the search is done. */
+ * and all the points of `earlier`, the other search's result, which may be NULL; `learn` takes that
+ * result's memo, and chooses anew which brackets to list. It lays out the round anew, and may find
+ * that the search is done. */
 typedef struct scarp_result scarp_result;
 scarp_status scarp_search_take_over(scarp_search *search, const scarp_result *earlier,
                                     scarp_error *error);
