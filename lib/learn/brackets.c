@@ -14,6 +14,9 @@ enum { NOISY_WITNESSES = 4, VERDICT_REACH = 3 };
 /* Among enough tries, noise alone gives a step with quiet flanks. So they prove a jump only if it
  * is this many times the noise on the trails, or if they change by less than this share of it. */
 static const double QUIET_HEIGHT = 25, STILL_SHARE = 0.01;
+/* Between neighbouring cells of a lone axis, flanks this even are proof enough. Among wider cells
+ * the noise cannot be measured. */
+static const double PLAIN_SHARE = 0.05, WIDEST_PLAIN_CELL = 0.04;
 /* Noise elsewhere does not count against a step with these log-odds, since it hardly ever gives
  * them. */
 static const double DECISIVE_EVIDENCE = 12;
@@ -107,7 +110,11 @@ bool scarp_confirm_jump(scarp_data *data, const scarp_line *line, int gap, scarp
                                           row_of(line, scarp_gap_flank(line, gap, 1))},
                                .noise = noise,
                                .still = still};
-    return evidence > (quiet ? QUIET_EVIDENCE : NOISY_EVIDENCE);
+    /* A second step a few cells on spoils the evidence, and no row can come between them. */
+    bool plain = data->dimension == 1 && data->cell[0] <= WIDEST_PLAIN_CELL && quiet &&
+                 change <= PLAIN_SHARE &&
+                 scarp_data_gap(data, line->rows[gap], line->rows[gap + 1]) < data->cell[0] / 2;
+    return plain || evidence > (quiet ? QUIET_EVIDENCE : NOISY_EVIDENCE);
 }
 
 static double slope_between(const scarp_line *line, int a, int b) {

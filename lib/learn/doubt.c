@@ -83,7 +83,7 @@ double scarp_model_doubt(scarp_model *model) {
     else if (model->pieces.count == 1 && !model->data.categories)
         doubt += doubt_in_one_piece(model);
     else if (!model->data.categories)
-        doubt += model->data.dimension == 1 ? scarp_find_leaps(&model->pieces).doubt
+        doubt += model->data.dimension == 1 ? scarp_find_leaps(&model->pieces, model->is_map).doubt
                                             : doubt_in_labels(model);
     return scarp_min(doubt, MOST_DOUBT);
 }

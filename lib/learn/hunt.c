@@ -134,7 +134,7 @@ static bool find_due_leap(const scarp_hunt *hunt, scarp_model *model, scarp_susp
     if (model->data.dimension > 1 || model->data.categories || pieces->count < 2 ||
         scarp_pieces_are_full(pieces) || model->data.count < hunt->rest)
         return false;
-    scarp_leaps leaps = scarp_find_leaps(pieces);
+    scarp_leaps leaps = scarp_find_leaps(pieces, false);
     *suspect =
         (scarp_suspect){{leaps.rows[0], leaps.rows[1]}, leaps.size, NOTABLE, false, SCARP_HASTY};
     return leaps.size > 0;

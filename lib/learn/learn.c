@@ -242,6 +242,12 @@ static int points_wanted(const learn *self, int out_before) {
                : (int)scarp_max(workers, scarp_max(ROUND_SHARE * rows, SMALLEST_ROUND));
 }
 
+static void recover_brackets(scarp_model *model) {
+    size_t before = model->pieces.brackets.count;
+    scarp_brackets_recover(&model->pieces.brackets, &model->data, 0);
+    model->surprised |= model->pieces.brackets.count > before;
+}
+
 static void plan(learn *self) {
     scarp_model *model = &self->model;
     int out_before = self->requests.out.count, first_look = scarp_model_first_look(model);
@@ -254,6 +260,9 @@ static void plan(learn *self) {
     }
 
     scarp_hunt_continue(&self->hunt, model, &self->requests);
+    /* Once every cell has its value, no later probe will come to the jumps that are left. */
+    if (model->data.count >= scarp_data_capacity(&model->data))
+        recover_brackets(model);
     if (!model->stale && self->hunt.count &&
         self->requests.out.count >= points_wanted(self, out_before))
         return;
@@ -283,10 +292,8 @@ static scarp_status learn_salvage(void *state, scarp_error *error) {
     learn *self = state;
     scarp_model *model = &self->model;
     take_in_values(self);
-    size_t brackets = model->pieces.brackets.count;
-    if ((self->hunt.count || !brackets) && !model->data.failed)
-        scarp_brackets_recover(&model->pieces.brackets, &model->data, 0);
-    model->surprised |= model->pieces.brackets.count > brackets;
+    if ((self->hunt.count || !model->pieces.brackets.count) && !model->data.failed)
+        recover_brackets(model);
     think(self, 0);
     self->finished = true;
     return status_of(self, error);

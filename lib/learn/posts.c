@@ -2,6 +2,20 @@
 
 #include "cloud/order.h"
 
+static double hidden_length(const scarp_posts *posts, const scarp_data *data,
+                            const scarp_keyed *rows, size_t count) {
+    double hidden = 0;
+    for (size_t band = 1; band < posts->count; band++) {
+        double width =
+            scarp_post_middle(&posts->items[band]) - scarp_post_middle(&posts->items[band - 1]);
+        for (size_t i = 1; i < count; i++) {
+            double gap = scarp_data_distance(data, (int)rows[i - 1].item, (int)rows[i].item);
+            hidden += gap > width + data->cell[0] / 2 ? width * gap : 0;
+        }
+    }
+    return hidden;
+}
+
 void scarp_find_posts(scarp_posts *posts, scarp_data *data, const int8_t *classes) {
     scarp_pool pool = {0};
     scarp_keyed *rows = SCARP_TAKE(&pool, scarp_keyed, data->count);
@@ -20,6 +34,7 @@ void scarp_find_posts(scarp_posts *posts, scarp_data *data, const int8_t *classe
         if (post.classes[0] != post.classes[1])
             scarp_data_check(data, SCARP_PUSH(*posts, post));
     }
+    posts->hidden = hidden_length(posts, data, rows, count);
     scarp_pool_clear(&pool);
 }
 

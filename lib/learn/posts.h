@@ -13,7 +13,12 @@ typedef struct {
     double play; /* the length over which the border may lie: none, between neighbouring cells */
 } scarp_post;
 
-typedef SCARP_ARRAY(scarp_post) scarp_posts;
+typedef struct {
+    scarp_post *items;
+    size_t count, capacity;
+    /* The length that the gaps between rows could hide, in bands as wide as those between posts. */
+    double hidden;
+} scarp_posts;
 
 /* Keeps the order of the places. */
 static inline uint64_t scarp_place_key(double place) {

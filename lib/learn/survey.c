@@ -174,7 +174,7 @@ static scarp_risk survey_posts(scarp_fences *fences, int length) {
         fences->list.items[fences->between[post->classes[0]][post->classes[1]]].length = length;
         total += scarp_post_risk(post);
     }
-    return (scarp_risk){total, total};
+    return (scarp_risk){scarp_min(total + fences->posts.hidden, 0.5), total};
 }
 
 scarp_risk scarp_survey_fences(scarp_fences *fences, scarp_data *data, const scarp_blas *blas,

@@ -9,6 +9,9 @@ FUNCTION(step_and_cusp, 6 * sqrt(fabs(x[0] - 0.3)) + 0.2 * past_step(x, NULL))
 FUNCTION(thirty_stairs, floor(14.999 * (x[0] + 1)))
 /* In places the slope undoes a step within one gap. */
 FUNCTION(stairs_on_wave, floor(9.999 * (x[0] + 1)) + 9 * sin(2.5 * x[0] + 2.5))
+FUNCTION(step_on_parabola, 250 * (x[0] + 1) * (x[0] + 1) + (x[0] > 0.274))
+FUNCTION(fifty_stripes, fmod(floor(24.999 * (x[0] + 1)), 2))
+FUNCTION(close_steps, (x[0] >= 20) + (x[0] >= 50) + (x[0] >= 52) + x[0] / 100)
 FUNCTION(seventy_stairs, floor(34.999 * (x[0] + 1)))
 FUNCTION(coin, x[0] + 0.5 > 0.08 * log(1 / chance((double[]){x[0], 0}) - 1))
 
@@ -62,6 +65,7 @@ static void a_target_is_met_once_every_step_is_found(void **state) {
         size_t regions, most_evaluations;
     } cases[] = {{step_on_ramp, 0.001, 2, 80},
                  {step_and_cusp, 0.001, 2, 400},
+                 {step_on_parabola, 0.005, 2, 140},
                  {thirty_stairs, 0.01, 30, 400},
                  {stairs_on_wave, 0.01, 20, 400}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
@@ -71,6 +75,27 @@ static void a_target_is_met_once_every_step_is_found(void **state) {
         check_estimate(j, cases[i].regions, 0, cases[i].target);
         discard(j);
     }
+}
+
+static void narrow_classes_make_it_look_for_more(void **state) {
+    (void)state;
+    job *j = job_on_axis(fifty_stripes, 1000, 0.01);
+    scarp_options_set_categories(j->options, true);
+    run(j);
+    check_map(j, fifty_stripes, 2, 0.015);
+    discard(j);
+}
+
+static void steps_two_cells_apart_are_both_borders(void **state) {
+    (void)state;
+    job *j = job_on_axis(close_steps, 200, 0);
+    j->spec.lower = (double[]){0};
+    j->spec.upper = (double[]){100};
+    scarp_options_set_axis_scale(j->options, 0, SCARP_INTEGER);
+    run(j);
+    check_estimate(j, 4, 0, 1e-6);
+    assert_int_equal(scarp_search_progress(j->search).points, 3);
+    discard(j);
 }
 
 static void steps_that_it_cannot_hold_are_owned_up_to(void **state) {
@@ -98,6 +123,8 @@ int main(void) {
         cmocka_unit_test(each_border_has_a_bracket),
         cmocka_unit_test(a_large_budget_sharpens_the_border_and_then_explores),
         cmocka_unit_test(a_target_is_met_once_every_step_is_found),
+        cmocka_unit_test(narrow_classes_make_it_look_for_more),
+        cmocka_unit_test(steps_two_cells_apart_are_both_borders),
         cmocka_unit_test(steps_that_it_cannot_hold_are_owned_up_to),
         cmocka_unit_test(a_random_outcome_gets_its_even_odds),
     };
