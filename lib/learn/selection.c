@@ -2,12 +2,13 @@
 
 #include "cloud/algebra.h"
 #include "cloud/order.h"
+#include "learn/overview.h"
 
 /* Rows that are closer than this say little more than one of them, and magnify any misfit. */
 static const double CROWDING = 0.02;
 /* Of the spacing that the rows would have if they were spread evenly. */
 static const double SCOUT_GAP = 0.55;
-enum { ROWS_PER_AXIS = 100, MOST_BRACKETS = 24, EVEN_DIMENSIONS = 5 };
+enum { ROWS_PER_AXIS = 100, MOST_BRACKETS = 24 };
 
 typedef struct {
     scarp_mixture *mixture;
@@ -97,7 +98,7 @@ static void take_rows(selector *s, int rows, scarp_ranked *ranks) {
             if ((row = s->brackets->items[i].ends[end]) < rows)
                 s->gaps[row] = data->dimension;
     take_brackets(s);
-    if (data->dimension > EVEN_DIMENSIONS)
+    if (scarp_is_spacious(data))
         drop_outskirts(s, rows, SCARP_MOST_MIXED, ranks);
     while (s->mixture->places.count <
            scarp_min(ROWS_PER_AXIS * data->dimension, SCARP_MOST_MIXED)) {
