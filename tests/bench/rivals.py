@@ -40,7 +40,7 @@ FUNCTIONS = {
 TARGETS = {
     "One border, 2-D": (0.0001, 1),
     "Small islands, 2-D": (0.0005, 1),
-    "Four regions, 3-D": (0.01, 15),
+    "Four regions, 3-D": (0.001, 1),
     "Square-root fold, 3-D": (0.0001, 5),
     "One border, 5-D": (0.005, 1.5),
     "Faint jump, 5-D": (0.03, 4),

@@ -75,7 +75,8 @@ def flame_temperature(temperature, pressure, richness, nitrogen):
 
 # SciPy: the ball in the double well, from any start.
 def final_place(position, speed, damping, **tolerances):
-    return solve_ivp(double_well, (0, 40), (position, speed), args=(damping,), **tolerances).y[0, -1]
+    path = solve_ivp(double_well, (0, 40), (position, speed), args=(damping,), **tolerances)
+    return path.y[0, -1]
 
 
 @pointwise
@@ -83,7 +84,7 @@ def ends_on_the_right(*start):
     return final_place(*start, method="LSODA", rtol=1e-8, atol=1e-10) > 0
 
 
-# HiGHS: the first product's share of the best plan. It jumps where the prices favour another vertex.
+# HiGHS: the first product's share of the best plan. It jumps where prices favour another vertex.
 USES = np.array([[2.0, 1], [1, 3]])
 
 
