@@ -262,7 +262,7 @@ static void wild_rows_and_brackets_do_no_harm(void **state) {
             points[i] = (double)scarp_random_below(&random, 42) / 20 - 1;
         for (int i = 0; i < ROWS; i++)
             values[i] = odd[scarp_random_below(&random, 8)];
-        scarp_result result = {n, BRACKETS, points, values, points, values, NULL, NULL};
+        scarp_result result = {n, BRACKETS, points, values, points, .bracket_values = values};
         scarp_search_spec spec = cube_spec(n, 1. / 16);
         scarp_map *map = scarp_map_alloc(&spec, NULL, points, values, ROWS,
                                          seed % 3 ? &result : NULL, seed % 2, NULL);
