@@ -51,7 +51,7 @@ bool scarp_promote_lone_jump(scarp_pieces *pieces, int rows, scarp_patches *patc
     for (size_t i = 0; i < count && !pieces->data->min_jump; i++)
         if (all[i].minor)
             largest = scarp_max(largest, scarp_bracket_jump(pieces->data, &all[i]));
-    if (!largest)
+    if (!count || !largest)
         return false;
     bool *tried = calloc(count, sizeof *tried), promoted = false;
     if (!scarp_data_check(pieces->data, tried))

@@ -295,8 +295,9 @@ void scarp_find_patches(scarp_patches *patches, scarp_data *data, int rows, cons
     scarp_pool pool = {0};
     surveyor *s = SCARP_TAKE(&pool, surveyor, 1);
     if (s)
-        *s = (surveyor){patches, data, brackets,
-                        .contacts = {&s->mixture.places, patches->grouping.groups}};
+        *s = (surveyor){
+            patches, data, brackets,
+            .contacts = {.places = &s->mixture.places, .groups = patches->grouping.groups}};
     scarp_data_check(data, s && group_rows(s, rows, blas, hint, &pool));
     scarp_pool_clear(&pool);
 }

@@ -27,7 +27,7 @@ void scarp_shape_fit(scarp_shape *shape, const scarp_data *data, const int8_t *w
             step[i] = -shape->weights[i];
         }
         for (int row = 0; row < count; row++) {
-            double terms[SCARP_SHAPE_TERMS];
+            double terms[SCARP_SHAPE_TERMS] = {0};
             if (witnesses[row] < 0)
                 continue;
             terms_at(data->dimension, scarp_place_at(data, row), terms);
@@ -44,7 +44,7 @@ void scarp_shape_fit(scarp_shape *shape, const scarp_data *data, const int8_t *w
 }
 
 double scarp_shape_at(const scarp_shape *shape, int dimension, const double *place) {
-    double terms[SCARP_SHAPE_TERMS];
+    double terms[SCARP_SHAPE_TERMS] = {0};
     int n = terms_at(dimension, place, terms);
     return -log1p(exp(-scarp_dot(shape->weights, terms, n)));
 }
