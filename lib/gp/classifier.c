@@ -224,3 +224,7 @@ bool scarp_classifier_fit(scarp_classifier *classifier, const scarp_examples *ex
     }
     return true;
 }
+
+bool scarp_classifier_follow(scarp_classifier *classifier, const scarp_examples *examples) {
+    return follow(&classifier->candidates[classifier->leader], examples, false);
+}

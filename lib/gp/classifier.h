@@ -28,6 +28,8 @@ void scarp_classifier_clear(scarp_classifier *classifier);
 
 /* False if memory has run out. */
 bool scarp_classifier_fit(scarp_classifier *classifier, const scarp_examples *examples);
+/* After a fit: takes in further examples, and keeps the leader and its knobs as they are. */
+bool scarp_classifier_follow(scarp_classifier *classifier, const scarp_examples *examples);
 
 static inline const scarp_latent *scarp_classifier_latent(const scarp_classifier *classifier) {
     return &classifier->candidates[classifier->leader].latent;

@@ -2,6 +2,7 @@
 
 #include "cloud/algebra.h"
 #include "learn/doubt.h"
+#include "learn/phantoms.h"
 #include "learn/seams.h"
 #include "learn/surrogate.h"
 
@@ -158,6 +159,8 @@ static bool draw(chart *self, scarp_model *model, const scarp_cloud *cloud, scar
     scarp_spots spots = {0};
     scarp_random random = {0};
     scarp_model_update(model);
+    if (!model->data.failed)
+        scarp_dispel_phantoms(&model->fences, &model->data, model->blas);
     if (!model->data.failed) {
         scarp_risk risk = scarp_survey_fences(&model->fences, &model->data, model->blas,
                                               SURVEY_PLACES, FENCE_PLACES, &random, &spots);

@@ -150,8 +150,7 @@ static bool fit_fence(scarp_fence *fence, const scarp_data *data, const scarp_bl
                       const int8_t *classes, int8_t *signs) {
     uint64_t members = 0;
     for (int row = 0; row < data->count; row++) {
-        signs[row] =
-            (int8_t)((classes[row] == fence->classes[0]) - (classes[row] == fence->classes[1]));
+        signs[row] = scarp_fence_sign(fence, classes[row]);
         members =
             signs[row] ? scarp_mix(members + 2 * (uint64_t)row + (signs[row] > 0) + 1) : members;
     }

@@ -67,6 +67,11 @@ double scarp_fences_risk_at(const scarp_fences *fences, const scarp_side *side,
 /* The width of the widest band in which the outcome is random, or zero. */
 double scarp_fences_band_of_chance(const scarp_fences *fences, double resolution);
 
+/* The sign of the fence's latent function in a class, or zero if that is neither of its two. */
+static inline int8_t scarp_fence_sign(const scarp_fence *fence, int own_class) {
+    return (int8_t)((own_class == fence->classes[0]) - (own_class == fence->classes[1]));
+}
+
 static inline const scarp_latent *scarp_fence_latent(const scarp_fences *fences, int fence) {
     return scarp_classifier_latent(&fences->list.items[fence].classifier);
 }
