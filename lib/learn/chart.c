@@ -159,8 +159,7 @@ static bool draw(chart *self, scarp_model *model, const scarp_cloud *cloud, scar
     scarp_spots spots = {0};
     scarp_random random = {0};
     scarp_model_update(model);
-    if (!model->data.failed)
-        scarp_dispel_phantoms(&model->fences, &model->data, model->blas);
+    scarp_dispel_phantoms(&model->fences, &model->data, model->blas);
     if (!model->data.failed) {
         scarp_risk risk = scarp_survey_fences(&model->fences, &model->data, model->blas,
                                               SURVEY_PLACES, FENCE_PLACES, &random, &spots);

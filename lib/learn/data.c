@@ -147,6 +147,13 @@ void scarp_data_spread(const scarp_data *data, uint64_t index, double *place) {
     scarp_data_snap(data, place);
 }
 
+double scarp_data_steer(const scarp_data *data, const double *place, double way, double *gradient) {
+    for (int axis = 0; axis < data->dimension; axis++)
+        if (data->layered[axis] || place[axis] == (way * gradient[axis] < 0 ? 0 : 1))
+            gradient[axis] = 0;
+    return scarp_normalise(gradient, data->dimension);
+}
+
 static int ascending(const void *left, const void *right) {
     double a = *(const double *)left, b = *(const double *)right;
     return (a > b) - (a < b);

@@ -96,6 +96,9 @@ static inline bool scarp_has_value(const scarp_data *data, int row) {
 
 /* A sequence of places, any run of which is spread evenly. */
 void scarp_data_spread(const scarp_data *data, uint64_t index, double *place);
+/* Turns a gradient into a unit direction that slides along the domain's walls, and stays within its
+ * layer. The move is uphill if `way` is positive. Returns the slope in that direction. */
+double scarp_data_steer(const scarp_data *data, const double *place, double way, double *gradient);
 
 /* The median size of a normal number is two thirds of its deviation. */
 #define SCARP_DEVIATION_PER_MEDIAN 1.5

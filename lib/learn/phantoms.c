@@ -43,10 +43,7 @@ static bool climb_to_peak(const phantom_list *list, phantom *p) {
     for (int i = 0; i < MOST_STEPS && step > last_step; i++) {
         double gradient[SCARP_AXES], next[SCARP_AXES];
         double height = p->sign * scarp_latent_mean(latent, p->place, gradient);
-        for (int axis = 0; axis < n; axis++)
-            if (list->data->layered[axis] || p->place[axis] == (p->sign * gradient[axis] > 0))
-                gradient[axis] = 0;
-        if (!(scarp_normalise(gradient, n) > 0))
+        if (!(scarp_data_steer(list->data, p->place, p->sign, gradient) > 0))
             break;
         for (int axis = 0; axis < n; axis++)
             next[axis] = scarp_confine(p->place[axis] + p->sign * step * gradient[axis], 0, 1);

@@ -50,10 +50,7 @@ static bool project(const survey *s, int fence, double *place) {
     double step = 0;
     for (int i = 0; i < NEWTON_STEPS; i++) {
         double gradient[SCARP_AXES], mean = scarp_latent_mean(latent, place, gradient);
-        for (int axis = 0; axis < n; axis++)
-            if (s->data->layered[axis] || place[axis] == (gradient[axis] * mean > 0 ? 0 : 1))
-                gradient[axis] = 0;
-        double slope = scarp_normalise(gradient, n);
+        double slope = scarp_data_steer(s->data, place, -mean, gradient);
         if (!(slope > 0))
             return false;
         step = scarp_confine(mean / slope, -longest_step, longest_step);
